@@ -1,0 +1,82 @@
+// The words that shaders/common/ is written in, for OpenCL C. shaders/prelude.glsl is its twin.
+//
+// `real` is a float, or a double under DOUBLES. `lanes` holds LANES of them, one for each sample: a scalar on
+// a GPU and a vector on a CPU. A `mask` is the outcome of comparing lanes.
+
+#define PASTE(a, b) a##b
+#define JOIN(a, b) PASTE(a, b)
+
+// Every fused multiply-add is written out, so that two passes over one orbit round alike.
+#pragma OPENCL FP_CONTRACT OFF
+
+#if DOUBLES
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+#define REAL double
+#define WORD long
+#define MANTISSA_BITS 52
+#define EXPONENT_BIAS 1023
+#else
+#define REAL float
+#define WORD int
+#define MANTISSA_BITS 23
+#define EXPONENT_BIAS 127
+#endif
+
+#if LANES == 1
+#define VECTOR(type) type
+#define LOAD(address) (*(address))
+#define STORE(value, address) (*(address) = (value))
+#define any_lane(m) (m)
+#define all_lanes(m) (m)
+#define YES 1
+#else
+#define VECTOR(type) JOIN(type, LANES)
+#define LOAD(address) JOIN(vload, LANES)(0, address)
+#define STORE(value, address) JOIN(vstore, LANES)(value, 0, address)
+#define any_lane(m) (lane_bits(m) != 0)
+#define all_lanes(m) (lane_bits(!(m)) == 0)
+#define YES ((mask)(-1))
+#endif
+
+#define FUNCTION static inline __attribute__((always_inline))
+#define CONVERT(type, value) JOIN(convert_, VECTOR(type))(value)
+#define REINTERPRET(type, value) JOIN(as_, VECTOR(type))(value)
+
+typedef REAL real;
+typedef JOIN(REAL, 4) real4;
+typedef VECTOR(REAL) lanes;
+typedef VECTOR(WORD) mask;
+typedef VECTOR(int) int_lanes;
+typedef float2 vec2;
+typedef float3 vec3;
+typedef float4 vec4;
+
+#define NO ((mask)(0))
+#define to_float(value) ((float)(value))
+#define to_int(value) ((int)(value))
+#define to_real(value) ((real)(value))
+#define spread(value) ((lanes)((real)(value)))
+#define make_vec3(x, y, z) ((vec3)(x, y, z))
+#define bits_of(value) REINTERPRET(WORD, value)
+#define from_bits(value) REINTERPRET(REAL, value)
+#define fractional(value) ((value) - floor(value))
+// Unlike fmax and fmin, these are one instruction on a CPU: they owe nothing to NaN.
+#define larger(a, b) ((a) > (b) ? (a) : (b))
+#define smaller(a, b) ((a) < (b) ? (a) : (b))
+#define magnitude(value) from_bits(bits_of(value) & (WORD)(~0ul >> (DOUBLES ? 1 : 33)))
+
+#if LANES > 1
+// Bit k is set where lane k is. Compilers make one instruction of this, which they do not of any().
+FUNCTION uint lane_bits(mask m) {
+    union { mask all; WORD each[LANES]; } lanes_of = {m};
+    uint bits = 0;
+#pragma unroll
+    for (int lane = 0; lane < LANES; lane++) bits |= (uint)(lanes_of.each[lane] < 0) << lane;
+    return bits;
+}
+#endif
+
+// Shared functions reach buffers through a parameter here, and through samplers in GLSL.
+#define TABLE(type, name) , __global const type *name
+#define WITH(name) , name
+#define fetch(name, index) name[index]

@@ -1,0 +1,1 @@
+"""Maths in the subset that GLSL and OpenCL C share."""

@@ -1,0 +1,36 @@
+// The words that shaders/common/ is written in, for GLSL: one lane, in single precision.
+// cl/prelude.cl is its twin, and explains them.
+
+#define DOUBLES 0
+#define MANTISSA_BITS 23
+#define EXPONENT_BIAS 127
+
+#define FUNCTION
+#define real float
+#define real4 vec4
+#define lanes float
+#define int_lanes int
+#define mask bool
+#define YES true
+#define NO false
+#define any_lane(m) (m)
+#define all_lanes(m) (m)
+
+#define to_float(value) float(value)
+#define to_int(value) int(value)
+#define to_real(value) float(value)
+#define spread(value) float(value)
+#define make_vec3(x, y, z) vec3(x, y, z)
+#define bits_of(value) floatBitsToInt(value)
+#define from_bits(value) intBitsToFloat(value)
+#define fractional(value) fract(value)
+#define larger(a, b) max(a, b)
+#define smaller(a, b) min(a, b)
+#define magnitude(value) abs(value)
+#define fma(a, b, c) ((a) * (b) + (c))
+
+// A table is a texture of the same name, 2^TABLE_SHIFT texels to the row.
+#define TABLE_SHIFT 12
+#define TABLE(type, name)
+#define WITH(name)
+#define fetch(name, index) texelFetch(name, ivec2((index) & ((1 << TABLE_SHIFT) - 1), (index) >> TABLE_SHIFT), 0)

@@ -1,0 +1,1 @@
+"""The functions that `brotscope` exports, and what they return."""

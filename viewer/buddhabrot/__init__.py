@@ -1,0 +1,1 @@
+"""The Buddhabrot: samplers, accumulation, tone and checkpoints."""

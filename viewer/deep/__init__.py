@@ -1,0 +1,1 @@
+"""Arbitrary precision: the reference orbit, its approximation table and the minibrot finder."""

@@ -1,0 +1,1 @@
+"""Finding and opening devices, building programs, and sharing work among them."""

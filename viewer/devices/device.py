@@ -1,0 +1,54 @@
+"""What is known of a device, what the user asked for, and the quirks that follow."""
+
+from dataclasses import dataclass
+
+from ..errors import WorkError
+from ..scene.numbers import parse_choice, set_fields
+
+ENGINES = ("auto", "gl", "opencl", "numpy")
+PRECISIONS = ("auto", "single")
+
+
+class DeviceError(WorkError):
+    """A device failed to open, build, allocate or run."""
+
+
+@dataclass(frozen=True)
+class Device:
+    engine: str
+    name: str
+    driver: str = ""
+    is_gpu: bool = False
+    has_doubles: bool = False
+    address: tuple[int, int] = (0, 0)  # OpenCL's platform and device numbers
+
+    @property
+    def cuts_long_loops(self) -> bool:
+        """llvmpipe silently ends an invocation's loops after 65,535 trips in all."""
+        return "llvmpipe" in self.name
+
+    @property
+    def wants_vectors(self) -> bool:
+        """CPU compilers leave a loop that exits on data scalar. llvmpipe runs work items in lanes, as a GPU does."""
+        return self.engine == "opencl" and not self.is_gpu and not self.cuts_long_loops
+
+
+NUMPY = Device("numpy", "NumPy", "built in", has_doubles=True)
+
+
+@dataclass(frozen=True)
+class Backend:
+    """Where to compute. It is no part of a scene, which looks the same everywhere."""
+
+    engine: str = "auto"
+    device: str | None = None  # an index or part of a name; `all` and lists are for pools
+    precision: str = "auto"
+    vectors: bool | None = None  # force a kernel shape, so that tests run both on one device
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            engine=parse_choice(self.engine, "engine", ENGINES),
+            device=None if self.device is None else str(self.device).strip(),
+            precision=parse_choice(self.precision, "precision", PRECISIONS),
+        )

@@ -1,0 +1,94 @@
+"""OpenGL: a context with no window, programs, and tables held in textures."""
+
+import sys
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from .device import Device, DeviceError
+from .sources import Defines, shader_source
+
+TABLE_WIDTH = 4096  # 2^TABLE_SHIFT in shaders/prelude.glsl
+
+_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
+_TEXEL_TYPES = {"f": "f4", "i": "i4", "u": "u4"}
+
+
+def headless_context() -> moderngl.Context:
+    backends: list[dict[str, Any]] = [{"backend": "egl"}, {}] if sys.platform == "linux" else [{}]
+    reason = ""
+    for options in backends:
+        try:
+            return moderngl.create_context(require=330, standalone=True, **options)
+        except Exception as error:  # glcontext raises nothing narrower
+            reason = reason or str(error)
+    raise DeviceError(f"OpenGL 3.3 did not start: {reason}.")
+
+
+def describe(context: moderngl.Context) -> Device:
+    name = context.info["GL_RENDERER"]
+    is_gpu = not any(word in name.lower() for word in _SOFTWARE)
+    return Device("gl", name, f"OpenGL {context.info['GL_VERSION']}", is_gpu)
+
+
+@cache
+def gl_devices() -> tuple[Device, ...]:
+    try:
+        context = headless_context()
+    except DeviceError:
+        return ()
+    device = describe(context)
+    context.release()
+    return (device,)
+
+
+class Pass:
+    """A program, drawn over the whole viewport unless it is given a vertex shader and geometry of its own."""
+
+    def __init__(self, context: moderngl.Context, fragment: str, defines: Defines, vertex: str = "cover.vert") -> None:
+        try:
+            self.program = context.program(shader_source(vertex, defines), shader_source(fragment, defines))
+        except moderngl.Error as error:
+            raise DeviceError(
+                f"{describe(context).name} cannot build {fragment}: {' '.join(str(error).split())}"
+            ) from error
+        self._cover = context.vertex_array(self.program, [])
+
+    def bind(self, uniforms: Mapping[str, Any]) -> None:
+        """Set uniforms and textures by name. Drivers drop unused ones, so an absent name is no error."""
+        unit = 0
+        for name, value in uniforms.items():
+            if isinstance(value, moderngl.Texture):
+                value.use(unit)
+                value, unit = unit, unit + 1
+            if self.program.get(name, None) is not None:
+                self.program[name] = value
+
+    def draw(self, uniforms: Mapping[str, Any]) -> None:
+        self.bind(uniforms)
+        self._cover.render(moderngl.TRIANGLES, vertices=3)
+
+
+def data_texture(context: moderngl.Context, size: tuple[int, int], channels: int, dtype: str) -> moderngl.Texture:
+    texture = context.texture(size, channels, dtype=dtype)
+    texture.filter = moderngl.NEAREST, moderngl.NEAREST
+    return texture
+
+
+def table_texture(context: moderngl.Context, rows: np.ndarray) -> moderngl.Texture:
+    """What `fetch(name, index)` reads: one texel for each row of a 32-bit array."""
+    count, channels = rows.shape
+    width, height = min(count, TABLE_WIDTH), -(-count // TABLE_WIDTH)
+    padded = np.zeros((width * height, channels), rows.dtype)
+    padded[:count] = rows
+    texture = data_texture(context, (width, height), channels, _TEXEL_TYPES[rows.dtype.kind])
+    texture.write(padded)
+    return texture
+
+
+def struct_uniforms(name: str, record: np.ndarray) -> dict[str, Any]:
+    """The members of a uniform struct, from the record that OpenCL takes whole."""
+    return {f"{name}.{member}": record[member].item() for member in record.dtype.names or ()}

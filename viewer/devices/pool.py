@@ -1,0 +1,64 @@
+"""Run pieces of work on one station or many, behind one interface."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Self, TypeVar
+
+from .device import Backend, Device
+from .station import Station
+
+Piece = TypeVar("Piece")
+Result = TypeVar("Result")
+
+
+class Pool(ABC):
+    compute_seconds = 0.0  # wall time of the work, without start-up, builds or what the caller does between results
+
+    @property
+    @abstractmethod
+    def devices(self) -> list[Device]:
+        """Those that have done work."""
+
+    @abstractmethod
+    def map(self, work: Callable[[Station, Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:
+        """`work` on each piece, in order. Pieces are drawn only a few ahead of the results taken.
+
+        `work` may run in another process, or twice, so it must pickle and have no effect but its result.
+        """
+
+    def run(self, work: Callable[[Station, Piece], Result], piece: Piece) -> Result:
+        (result,) = self.map(work, [piece])
+        return result
+
+    def close(self) -> None:  # noqa: B027 (a pool with no threads has nothing to end)
+        """End whatever the pool started."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class SoloPool(Pool):
+    """One station, in the caller's thread."""
+
+    def __init__(self, station: Station) -> None:
+        self.station = station
+
+    @property
+    def devices(self) -> list[Device]:
+        return [self.station.device] if self.station.device else []
+
+    def map(self, work: Callable[[Station, Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:
+        for piece in pieces:
+            self.station.poll()
+            start, setup = time.perf_counter(), self.station.setup_seconds
+            result = work(self.station, piece)
+            self.compute_seconds += time.perf_counter() - start - (self.station.setup_seconds - setup)
+            yield result
+
+
+def open_pool(backend: Backend, scheduler: Any = None) -> Pool:
+    return SoloPool(Station(backend))

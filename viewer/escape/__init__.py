@@ -1,0 +1,1 @@
+"""Escape-time engines behind one interface."""

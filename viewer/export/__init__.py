@@ -1,0 +1,1 @@
+"""The one exporter: pictures, posters and video."""

@@ -1,0 +1,12 @@
+"""The stated limits on input. All lie well above real use."""
+
+MAX_SIDE = 1_000_000
+MAX_ITERATIONS = 2_000_000_000  # counts are signed 32-bit integers on the device
+MAX_ZOOM_EXPONENT = 100_000
+MIN_ZOOM_EXPONENT = -6
+MAX_DIGITS = 200_000
+MAX_COORDINATE = 1_000_000
+MAX_ESCAPE_RADIUS = 1_000_000  # its fourth power must fit a single
+MAX_AA = 16
+MAX_POINTS = 10**18
+MAX_COLORS = 4096

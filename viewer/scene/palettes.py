@@ -1,0 +1,65 @@
+"""The built-in palettes, and finding a palette from what a user typed."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, shown, suggestion
+from .palette import BLACK, WHITE, Palette, parse_color
+
+# Each rises from dark to light through one family of hues and falls back through another, so that any
+# stretch of it has contrast, and its rising side alone makes a Buddhabrot's ramp.
+_CYCLES = {
+    "dusk": "#0a0c2c #1b3a8a #2b86c8 #9adcee #fffbea #ffc24a #e0622a #7a1c4e",
+    "ember": "#14060c #66101c #c8401a #f9a538 #fff4d2 #9cb8c4 #43628a #1e2148",
+    "lagoon": "#04141f #074a5c #0f9a96 #8ce3c4 #fdfbe6 #f6b58a #c8566a #472456",
+    "orchid": "#10062a #48187e #a83ab4 #f592c8 #fff3f2 #8fe0e0 #2e8cbe #17327a",
+    "forest": "#06140e #14492c #4a8f34 #bfd664 #fffbdc #e2aa5c #96522c #40221c",
+    "glacier": "#040a1c #12305e #2c70aa #86c6e4 #f6fdff #a9b4dc #62609e #2a2454",
+    "gilt": "#0e0a06 #4a2c10 #a26c1e #e8bc58 #fff8dc #b8a888 #665a50 #2a2428",
+    "aurora": "#050820 #0c4468 #0fae8e #9cf58c #f6ffe0 #f49ad0 #9440c0 #32186e",
+    "coral": "#1a0822 #741a52 #e2445c #ffa074 #fff2dc #7fd6c2 #1f8a9c #123860",
+    "prism": "#16104a #7a22a8 #ee3a6a #ff9a30 #fff6a0 #62d86a #14b0c8 #1c56c0",
+}
+BUILT_IN = {
+    name: Palette(name, tuple(map(parse_color, stops.split())), cyclic=True, smooth=True)
+    for name, stops in _CYCLES.items()
+} | {"grey": Palette("grey", (BLACK, WHITE))}
+DEFAULT_PALETTE = BUILT_IN["dusk"]
+
+
+def find_palette(value: object) -> Palette:
+    """A palette by name, from a file, or from colours joined by commas."""
+    if isinstance(value, Palette):
+        return value
+    if isinstance(value, tuple | list):
+        return Palette("custom", tuple(value))
+    text = str(value).strip()
+    if text.lower() in BUILT_IN:
+        return BUILT_IN[text.lower()]
+    from .palette_files import load_palette, names_palette_file
+
+    if isinstance(value, Path) or names_palette_file(text) or os.path.isfile(text):
+        return load_palette(text)
+    if text.startswith("#") or "," in text:
+        return Palette("custom", tuple(parse_color(stop, "palette colour") for stop in text.split(",")))
+    return _from_cmap(text)
+
+
+def cmap_names() -> list[str]:
+    import cmap
+
+    return sorted(cmap.Catalog().short_keys())
+
+
+def _from_cmap(name: str) -> Palette:
+    import cmap
+
+    # Looked up first, since Colormap() would also take the name of a single colour.
+    if name.removesuffix("_r") not in cmap.Catalog():
+        hint = suggestion(name, [*BUILT_IN, *cmap_names()])
+        raise InputError(f"palette {shown(name)} is unknown; `brotscope palettes` lists the names.{hint}")
+    colormap = cmap.Colormap(name)
+    colors = np.rint(colormap(np.linspace(0, 1, 256))[:, :3] * 255).astype(int)
+    return Palette(name, tuple(map(tuple, colors.tolist())), cyclic=colormap.category == "cyclic")

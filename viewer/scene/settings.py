@@ -1,0 +1,69 @@
+"""Flat settings, as flags and keywords give them, applied to a scene."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from decimal import Decimal
+from typing import Any
+
+from ..errors import InputError, suggestion
+from . import buddhabrot
+from .buddhabrot import Buddhabrot
+from .numbers import parse_float, parse_paper, parts
+from .scene import Scene
+from .view import View
+
+DEFAULT_DPI = 300
+JULIA_HOME = View(Decimal(0), Decimal(0), Decimal("1.4"))
+
+# For each part of a scene, the field that each setting fills.
+_SCENE = {"iters": "iterations"} | {name: name for name in ("size", "escape_radius", "julia", "aa", "guess", "dpi")}
+_VIEW = {"zoom": "zoom", "rotate": "rotation", "flip": "flip"}
+_LOOK = {"color_speed": "speed", "color_offset": "offset"} | {
+    name: name for name in ("palette", "reverse", "coloring", "lighting", "inside")
+}
+_BUDDHABROT = {field.name.replace("iterations", "iters"): field.name for field in fields(Buddhabrot)}
+_ALIASES = {"iterations": "iters", "min_iterations": "min_iters"}
+_NAMES = {*_SCENE, *_VIEW, *_LOOK, *_BUDDHABROT, "center", "bounds", "print"}
+
+
+def home_view(scene: Scene) -> View:
+    """The view of the whole of whichever fractal the scene draws."""
+    if scene.buddhabrot:
+        return buddhabrot.HOME
+    return JULIA_HOME if scene.julia else View()
+
+
+def apply_settings(scene: Scene, settings: Mapping[str, Any]) -> Scene:
+    """A setting of None is left as it was."""
+    given = {_ALIASES.get(name, name): value for name, value in settings.items() if value is not None}
+    _check_names(given, scene)
+
+    def chosen(table: dict[str, str]) -> dict[str, Any]:
+        return {field: given[name] for name, field in table.items() if name in given}
+
+    was_home = scene.view == home_view(scene)
+    scene = replace(scene, look=replace(scene.look, **chosen(_LOOK)), **chosen(_SCENE))
+    if "print" in given:
+        dpi = parse_float(scene.dpi or DEFAULT_DPI, "dpi")
+        scene = replace(scene, size=parse_paper(given["print"], dpi), dpi=dpi)
+    if scene.buddhabrot:
+        scene = replace(scene, buddhabrot=replace(scene.buddhabrot, **chosen(_BUDDHABROT)))
+
+    view = replace(home_view(scene) if was_home else scene.view, **chosen(_VIEW))
+    if "center" in given:
+        re, im = parts(given["center"], "center", "RE", "IM")
+        view = replace(view, re=re, im=im)
+    if "bounds" in given:
+        view = view.covering(given["bounds"], scene.size)
+    return replace(scene, view=view)
+
+
+def _check_names(given: Mapping[str, Any], scene: Scene) -> None:
+    for name in given:
+        if name not in _NAMES:
+            raise InputError(f"there is no setting {name!r}.{suggestion(name, _NAMES)}")
+        if name in _BUDDHABROT and not scene.buddhabrot:
+            raise InputError(f"{name} is a setting of the Buddhabrot, and this scene is not one.")
+    for first, second in (("bounds", "center"), ("bounds", "zoom"), ("print", "size")):
+        if first in given and second in given:
+            raise InputError(f"{first} and {second} say the same thing in two ways; give one of them.")

@@ -1,0 +1,123 @@
+"""Where a picture looks, exactly, at any depth."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from ..errors import InputError, shown
+from .limits import MAX_COORDINATE, MAX_ZOOM_EXPONENT, MIN_ZOOM_EXPONENT
+from .numbers import EXACT, ROUNDED, log2, parse_decimal, parse_flag, parse_float, parts, set_fields
+
+Point = tuple[Decimal, Decimal]
+
+MIN_ZOOM = Decimal(f"1e{MIN_ZOOM_EXPONENT}")
+MAX_ZOOM = Decimal(f"1e{MAX_ZOOM_EXPONENT}")
+
+
+def parse_coordinate(value: object, name: str) -> Decimal:
+    number = parse_decimal(value, name)
+    if number.copy_abs() > MAX_COORDINATE:
+        raise InputError(f"{name} {shown(value)} is past the limit of ±{MAX_COORDINATE:,}; the set lies within ±2.")
+    return number
+
+
+def parse_bounds(value: Any, name: str) -> tuple[Decimal, Decimal, Decimal, Decimal]:
+    left, right, bottom, top = (
+        parse_coordinate(edge, name) for edge in parts(value, name, "XMIN", "XMAX", "YMIN", "YMAX")
+    )
+    for low, high in ((left, right), (bottom, top)):
+        if low >= high:
+            raise InputError(f"{name}: {shown(low)} is not below {shown(high)}; the order is XMIN XMAX YMIN YMAX.")
+    return left, right, bottom, top
+
+
+@dataclass(frozen=True)
+class View:
+    """A picture 4/zoom high about re + im·i.
+
+    An offset u + vi from its centre (right and up) lies at e^(i·rotation)·(u + vi) in the plane, or at
+    e^(i·rotation)·(u − vi) with `flip`. Offsets are measured in picture heights.
+    """
+
+    re: Decimal = Decimal("-0.5")
+    im: Decimal = Decimal(0)
+    zoom: Decimal = Decimal("1.5")
+    rotation: float = 0.0  # degrees
+    flip: bool = False
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            re=parse_coordinate(self.re, "real part"),
+            im=parse_coordinate(self.im, "imaginary part"),
+            zoom=parse_decimal(self.zoom, "zoom"),
+            rotation=parse_float(self.rotation, "rotation"),
+            flip=parse_flag(self.flip, "flip"),
+        )
+        if not MIN_ZOOM <= self.zoom <= MAX_ZOOM:
+            raise InputError(
+                f"zoom {shown(self.zoom)} is out of range; the limits are 1e{MIN_ZOOM_EXPONENT} and 1e{MAX_ZOOM_EXPONENT}."
+            )
+
+    @property
+    def center(self) -> Point:
+        return self.re, self.im
+
+    @property
+    def height(self) -> Decimal:
+        return ROUNDED.divide(4, self.zoom)
+
+    @property
+    def depth(self) -> float:
+        """Doublings from zoom 1."""
+        return log2(self.zoom)
+
+    @property
+    def axes(self) -> tuple[complex, complex]:
+        """The directions in the plane of the picture's right and up."""
+        quarters, rest = divmod(self.rotation, 90)  # right angles stay exact
+        right = cmath.rect(1, math.radians(rest)) * (1, 1j, -1, -1j)[int(quarters) % 4]
+        return right, right * (-1j if self.flip else 1j)
+
+    def point_at(self, offset: complex) -> Point:
+        right, up = self.axes
+        return moved(self.center, offset.real * right + offset.imag * up, self.height)
+
+    def offset_of(self, point: Point) -> complex:
+        """The inverse of `point_at`."""
+        right, up = self.axes
+        away = separation(point, self.center, self.height)
+        return complex((away / right).real, (away / up).real)
+
+    def placed(self, point: Point, offset: complex = 0j) -> "View":
+        """The same view, slid so that `point` lies at `offset`."""
+        re, im = replace(self, re=point[0], im=point[1]).point_at(-offset)
+        return replace(self, re=re, im=im)
+
+    def covering(self, bounds: Any, size: tuple[int, int]) -> "View":
+        """The view of XMIN XMAX YMIN YMAX, widened where needed to keep pixels square."""
+        left, right, bottom, top = parse_bounds(bounds, "bounds")
+        zoom = min(
+            ROUNDED.divide(4, EXACT.subtract(top, bottom)),
+            ROUNDED.divide(4 * size[0], EXACT.multiply(EXACT.subtract(right, left), size[1])),
+        )
+        half = Decimal("0.5")
+        re, im = EXACT.multiply(EXACT.add(left, right), half), EXACT.multiply(EXACT.add(bottom, top), half)
+        return replace(self, re=re, im=im, zoom=zoom)
+
+
+def moved(point: Point, steps: complex, unit: Decimal) -> Point:
+    """point + steps·unit, with no rounding, so that the opposite move returns exactly."""
+
+    def along(start: Decimal, count: float) -> Decimal:
+        return EXACT.fma(Decimal(repr(float(count))), unit, start).normalize(EXACT) if count else start
+
+    return along(point[0], steps.real), along(point[1], steps.imag)
+
+
+def separation(point: Point, origin: Point, unit: Decimal) -> complex:
+    """(point − origin) / unit. It saturates, and so stays finite however far apart they lie."""
+    re, im = (float(ROUNDED.divide(ROUNDED.subtract(a, b), unit)) for a, b in zip(point, origin, strict=True))
+    return complex(min(max(re, -1e150), 1e150), min(max(im, -1e150), 1e150))
