@@ -38,6 +38,7 @@
 #define YES ((mask)(-1))
 #endif
 
+#define STRUCT(name) typedef struct name name; struct name
 #define FUNCTION static inline __attribute__((always_inline))
 #define CONVERT(type, value) JOIN(convert_, VECTOR(type))(value)
 #define REINTERPRET(type, value) JOIN(as_, VECTOR(type))(value)
@@ -75,6 +76,10 @@ FUNCTION uint lane_bits(mask m) {
     return bits;
 }
 #endif
+
+// What shaders/common/wide.glsl does for lanes, for a number that all lanes share.
+#define scalar_exponent(x) ((real)((int)(JOIN(as_, WORD)(x) >> MANTISSA_BITS) - EXPONENT_BIAS))
+#define scalar_power_of_two(e) JOIN(as_, REAL)((WORD)((int)(e) + EXPONENT_BIAS) << MANTISSA_BITS)
 
 // Shared functions reach buffers through a parameter here, and through samplers in GLSL.
 #define TABLE(type, name) , __global const type *name

@@ -2,9 +2,11 @@
 // cl/prelude.cl is its twin, and explains them.
 
 #define DOUBLES 0
+#define LANES 1
 #define MANTISSA_BITS 23
 #define EXPONENT_BIAS 127
 
+#define STRUCT(name) struct name
 #define FUNCTION
 #define real float
 #define real4 vec4
@@ -27,6 +29,9 @@
 #define larger(a, b) max(a, b)
 #define smaller(a, b) min(a, b)
 #define magnitude(value) abs(value)
+#define fabs(value) abs(value)
+#define scalar_exponent(x) exponent_of(x)
+#define scalar_power_of_two(e) power_of_two(e)
 #define fma(a, b, c) ((a) * (b) + (c))
 
 // A table is a texture of the same name, 2^TABLE_SHIFT texels to the row.

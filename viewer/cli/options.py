@@ -7,6 +7,9 @@ import click
 
 if TYPE_CHECKING:
     from ..devices.device import Backend
+    from ..scene.scene import Scene
+
+OUTPUT_HELP = ".png, .jpg, .bmp, .webp or .tiff; .npy for the raw numbers; .toml or .kfr for the scene."
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -80,3 +83,17 @@ def take_backend(flags: dict[str, Any]) -> "Backend":
     from ..devices.device import Backend
 
     return Backend(flags.pop("engine"), flags.pop("device"), flags.pop("precision"))
+
+
+def opened(file: str | None, flags: dict[str, Any]) -> "Scene | None":
+    """The scene in FILE, if there is one. Removes `--entry` from `flags`."""
+    from ..scene.files import load
+
+    entry = flags.pop("entry")
+    return None if file is None else load(file, entry)
+
+
+def escape_scene(file: str | None, flags: dict[str, Any]) -> "Scene":
+    from ..scene.settings import escape_scene
+
+    return escape_scene(opened(file, flags), flags)

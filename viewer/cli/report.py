@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..devices.pool import Pool
 from ..export.atomic import check_destination, whole_file
+from ..scene.scene import Scene
 
 _LINE_SECONDS = 2.0  # between plain lines, where standard error is no terminal
 
@@ -19,6 +20,19 @@ def say(message: str) -> None:
 
 def say_settings(**settings: object) -> None:
     say(", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value is not None))
+
+
+def say_scene(scene: Scene, **more: object) -> None:
+    view = scene.view
+    say_settings(
+        size="{}x{}".format(*scene.size),
+        center=f"{brief(view.re)} {brief(view.im)}",
+        zoom=f"{view.zoom:.6g}".replace("e+", "e"),
+        julia=scene.julia and " ".join(map(brief, scene.julia)),
+        iterations=f"{scene.iterations:,}" if scene.iterations else "auto",
+        palette=scene.look.palette.name,
+        **(more or {"coloring": scene.look.coloring, "aa": scene.aa}),
+    )
 
 
 def brief(number: object) -> str:

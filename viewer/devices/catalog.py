@@ -32,7 +32,7 @@ def all_devices() -> list[Device]:
 
 
 def candidates(backend: Backend, engines: Sequence[str] = HEADLESS_ORDER) -> Iterator[Device]:
-    """The devices that satisfy `backend`, best first. `engines` are those the caller can use, in its order of liking."""
+    """The devices that satisfy `backend`, best first. `engines` are those that the caller can use."""
     if backend.engine != "auto":
         if backend.engine not in engines:
             raise InputError(f"engine {backend.engine!r} cannot draw this; use {' or '.join(engines)}.")

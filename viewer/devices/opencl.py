@@ -18,7 +18,7 @@ try:
 except ImportError:  # the wheel cannot load where the system has no OpenCL loader
     cl = None  # type: ignore[assignment]
 
-_BUILD_OPTIONS = ["-cl-std=CL1.2", "-cl-denorms-are-zero"]
+_BUILD_OPTIONS = ["-cl-std=CL1.2", "-cl-denorms-are-zero", "-w"]
 _SPIN_SECONDS = 0.002  # a GPU wait longer than this sleeps, since some drivers spin a core
 
 
@@ -120,6 +120,15 @@ class OpenCL:
     def upload(self, array: np.ndarray) -> Any:
         flags = cl.mem_flags.READ_WRITE | cl.mem_flags.COPY_HOST_PTR
         return cl.Buffer(self.context, flags, hostbuf=np.ascontiguousarray(array))
+
+    def lend(self, array: np.ndarray) -> Any:
+        """A buffer to read `array` from while it lives. A CPU device needs no copy."""
+        if not self.device.wants_vectors:
+            return self.upload(array)
+        return cl.Buffer(self.context, cl.mem_flags.READ_ONLY | cl.mem_flags.USE_HOST_PTR, hostbuf=array)
+
+    def clear(self, buffer: Any) -> None:
+        cl.enqueue_fill_buffer(self.queue, buffer, np.uint32(0), 0, buffer.size)
 
     def download(self, buffer: Any, array: np.ndarray) -> np.ndarray:
         cl.enqueue_copy(self.queue, array, buffer)

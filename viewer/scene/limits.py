@@ -10,3 +10,5 @@ MAX_ESCAPE_RADIUS = 1_000_000  # its fourth power must fit a single
 MAX_AA = 16
 MAX_POINTS = 10**18
 MAX_COLORS = 4096
+MAX_FILE_BYTES = 8 << 20  # of text; pictures may be any size
+MAX_NESTING = 16

@@ -14,6 +14,7 @@ Color = tuple[int, int, int]  # sRGB, 0 to 255
 
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 TABLE_STEPS = 1024
+_DITHER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.float32)
 
 
 def parse_color(value: Any, name: str = "colour") -> Color:
@@ -104,3 +105,20 @@ class Palette:
 def _table_positions(reverse: bool) -> np.ndarray:
     along = np.linspace(0, 1, TABLE_STEPS + 1)
     return 1 - along if reverse else along
+
+
+def colors_at(table: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Read a table as `palette_at` in shaders/common/palette.glsl does."""
+    along = np.clip(positions, 0, 1).astype(np.float32) * TABLE_STEPS
+    below = np.minimum(along.astype(np.int32), TABLE_STEPS - 1)
+    low = table.take(below, axis=0)
+    return low + np.diff(table, axis=0).take(below, axis=0) * (along - below.astype(np.float32))[..., None]
+
+
+def quantised(colors: np.ndarray, dtype: np.dtype, dither: bool) -> np.ndarray:
+    """Whole levels from rows of colours between 0 and 1, with the dither of shaders/common/palette.glsl."""
+    rounding: Any = 0.5
+    if dither:
+        y, x = np.ogrid[: colors.shape[0], : colors.shape[1]]
+        rounding = ((_DITHER[y & 3, x & 3] + 0.5) / 16)[..., None]
+    return (colors * np.iinfo(dtype).max + rounding).astype(dtype)

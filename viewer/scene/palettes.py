@@ -1,17 +1,15 @@
 """The built-in palettes, and finding a palette from what a user typed."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 
 from ..errors import InputError, shown, suggestion
 from .palette import BLACK, WHITE, Palette, parse_color
+from .palette_files import load_palette, names_palette_file
 
 # Each rises from dark to light through one family of hues and falls back through another, so that any
 # stretch of it has contrast, and its rising side alone makes a Buddhabrot's ramp.
 _CYCLES = {
-    "dusk": "#0a0c2c #1b3a8a #2b86c8 #9adcee #fffbea #ffc24a #e0622a #7a1c4e",
+    "dusk": "#141446 #1b3f96 #2b8ad0 #92dcf0 #fff6d8 #ffc24a #e8642c #8c2058",
     "ember": "#14060c #66101c #c8401a #f9a538 #fff4d2 #9cb8c4 #43628a #1e2148",
     "lagoon": "#04141f #074a5c #0f9a96 #8ce3c4 #fdfbe6 #f6b58a #c8566a #472456",
     "orchid": "#10062a #48187e #a83ab4 #f592c8 #fff3f2 #8fe0e0 #2e8cbe #17327a",
@@ -36,15 +34,11 @@ def find_palette(value: object) -> Palette:
     if isinstance(value, tuple | list):
         return Palette("custom", tuple(value))
     text = str(value).strip()
-    if text.lower() in BUILT_IN:
-        return BUILT_IN[text.lower()]
-    from .palette_files import load_palette, names_palette_file
-
-    if isinstance(value, Path) or names_palette_file(text) or os.path.isfile(text):
+    if names_palette_file(text):
         return load_palette(text)
     if text.startswith("#") or "," in text:
         return Palette("custom", tuple(parse_color(stop, "palette colour") for stop in text.split(",")))
-    return _from_cmap(text)
+    return named_palette(text)
 
 
 def cmap_names() -> list[str]:
@@ -53,13 +47,19 @@ def cmap_names() -> list[str]:
     return sorted(cmap.Catalog().short_keys())
 
 
-def _from_cmap(name: str) -> Palette:
+def named_palette(name: str) -> Palette:
+    """One of ours, or of cmap's."""
+    if name.lower() in BUILT_IN:
+        return BUILT_IN[name.lower()]
     import cmap
 
     # Looked up first, since Colormap() would also take the name of a single colour.
     if name.removesuffix("_r") not in cmap.Catalog():
         hint = suggestion(name, [*BUILT_IN, *cmap_names()])
-        raise InputError(f"palette {shown(name)} is unknown; `brotscope palettes` lists the names.{hint}")
+        raise InputError(
+            f"palette {shown(name)} is unknown; `brotscope palettes` lists the names, and a palette file "
+            f"ends in .map, .ggr or .ugr.{hint}"
+        )
     colormap = cmap.Colormap(name)
     colors = np.rint(colormap(np.linspace(0, 1, 256))[:, :3] * 255).astype(int)
     return Palette(name, tuple(map(tuple, colors.tolist())), cyclic=colormap.category == "cyclic")

@@ -33,6 +33,12 @@ def home_view(scene: Scene) -> View:
     return JULIA_HOME if scene.julia else View()
 
 
+def escape_scene(scene: Scene | None, settings: Mapping[str, Any]) -> Scene:
+    if scene and scene.buddhabrot:
+        raise InputError("this scene is a Buddhabrot; draw it with `brotscope buddhabrot` or render_buddhabrot().")
+    return apply_settings(scene or Scene(), settings)
+
+
 def apply_settings(scene: Scene, settings: Mapping[str, Any]) -> Scene:
     """A setting of None is left as it was."""
     given = {_ALIASES.get(name, name): value for name, value in settings.items() if value is not None}

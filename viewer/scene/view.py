@@ -57,9 +57,7 @@ class View:
             flip=parse_flag(self.flip, "flip"),
         )
         if not MIN_ZOOM <= self.zoom <= MAX_ZOOM:
-            raise InputError(
-                f"zoom {shown(self.zoom)} is out of range; the limits are 1e{MIN_ZOOM_EXPONENT} and 1e{MAX_ZOOM_EXPONENT}."
-            )
+            raise InputError(f"zoom {shown(self.zoom)} is out of range; the limits are {MIN_ZOOM} and {MAX_ZOOM}.")
 
     @property
     def center(self) -> Point:

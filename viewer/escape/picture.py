@@ -1,0 +1,146 @@
+"""From a scene to rows of counts or of pixels, as pieces of work for a pool."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..devices.pool import Pool
+from ..devices.station import Station
+from ..scene.scene import Scene
+from .bands import Band, in_order, plan_bands
+from .coloring import Coloring, Tally
+from .engine import Engine
+from .engines import engine_for
+from .field import Blocks, Field, counts_of, field_of
+from .guess import guessed_rectangle
+from .pilot import FIRST_LIMIT, choose_limit, sparse_blocks
+
+_PILOT_SAMPLES = 3000
+_TALLY_SAMPLES = 30_000
+_DETAIL_SAMPLES = 1 << 20  # anti-aliasing samples held at once
+_STEEP = 0.5  # counts a pixel, above which the set is within about three pixels
+
+Detail = tuple[np.ndarray, np.ndarray]  # some pixels' flat indices in a band, and aa² samples for each
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A scene with everything settled that depends on the whole of it."""
+
+    scene: Scene
+    field: Field
+    coloring: Coloring
+
+
+def with_limit(pool: Pool, scene: Scene) -> Scene:
+    """The scene, with `auto` iterations replaced by a number."""
+    return scene if scene.iterations else replace(scene, iterations=pool.run(_automatic_limit, scene))
+
+
+def _automatic_limit(station: Station, scene: Scene) -> int:
+    field = field_of(scene, FIRST_LIMIT, shaded=True)
+    return choose_limit(engine_for(station, field), field, sparse_blocks(scene.size, _PILOT_SAMPLES))
+
+
+def count_rows(pool: Pool, scene: Scene) -> Iterator[np.ndarray]:
+    bands = plan_bands(scene, pixel_bytes=4)
+    return in_order(bands, pool.map(partial(_count_band, scene, _field(scene, shaded=False)), bands))
+
+
+def prepare_picture(pool: Pool, scene: Scene, bits: int = 8) -> Picture:
+    field = _field(scene, scene.look.needs_slope)
+    return Picture(scene, field, Coloring(scene, field.limit, tally_of(pool, scene), bits))
+
+
+def pixel_rows(pool: Pool, picture: Picture) -> Iterator[np.ndarray]:
+    bands = plan_bands(picture.scene, picture.coloring.channels * picture.coloring.dtype.itemsize)
+    return in_order(bands, pool.map(partial(_paint_band, picture), bands))
+
+
+def tally_of(pool: Pool, scene: Scene) -> Tally:
+    if scene.look.coloring == "equalize":
+        return pool.run(_sparse_tally, scene)
+    greatest = 1
+    if scene.look.coloring == "relative":
+        for rows in count_rows(pool, scene):
+            if (greatest := max(greatest, int(rows.max()))) == scene.iterations:
+                break
+    return Tally(greatest)
+
+
+def _sparse_tally(station: Station, scene: Scene) -> Tally:
+    field = _field(scene, shaded=True)
+    return Tally.of(engine_for(station, field).compute(field, sparse_blocks(scene.size, _TALLY_SAMPLES)))
+
+
+def _field(scene: Scene, shaded: bool) -> Field:
+    assert scene.iterations, "with_limit comes first"
+    return field_of(scene, scene.iterations, shaded)
+
+
+def _rectangle(engine: Engine, scene: Scene, field: Field, top: int, rows: int) -> np.ndarray:
+    if scene.guess:
+        return guessed_rectangle(engine, field, top, scene.size[0], rows)
+    return engine.compute(field, Blocks.rectangle(0, top, scene.size[0], rows))[0]
+
+
+def _count_band(scene: Scene, field: Field, station: Station, band: Band) -> list[np.ndarray]:
+    counts = _rectangle(engine_for(station, field), scene, field, band.top, band.rows)
+    return [counts, counts[::-1]] if band.mirrored else [counts]
+
+
+def _paint_band(picture: Picture, station: Station, band: Band) -> list[np.ndarray]:
+    engine = engine_for(station, picture.field)
+    samples, details = sample_band(engine, picture.scene, picture.field, band)
+    return paint_samples(engine, picture.coloring, samples, details, band.mirrored)
+
+
+def sample_band(engine: Engine, scene: Scene, field: Field, band: Band) -> tuple[np.ndarray, Iterator[Detail]]:
+    """A sample for each pixel, and then, computed as they are taken, more where there is detail."""
+    if scene.aa == 1:
+        return _rectangle(engine, scene, field, band.top, band.rows), iter(())
+    samples = _rectangle(engine, scene, field, band.top - 1, band.rows + 2)  # detail is judged by the neighbours
+    chosen = np.flatnonzero(_has_detail(samples, scene))
+
+    def details() -> Iterator[Detail]:
+        size = max(1, _DETAIL_SAMPLES // scene.aa**2)
+        for first in range(0, len(chosen), size):
+            pixels = chosen[first : first + size]
+            row, column = np.divmod(pixels, scene.size[0])
+            blocks = Blocks(np.column_stack([column, row + band.top]), scene.aa, scene.aa, 1 / scene.aa)
+            yield pixels, engine.compute(field, blocks).reshape(len(pixels), -1)
+
+    return samples[1:-1], details()
+
+
+def _has_detail(samples: np.ndarray, scene: Scene) -> np.ndarray:
+    """For all rows but the first and last: whether colour can change much within the pixel."""
+    flat = counts_of(samples) if scene.look.is_stepped else counts_of(samples) == 0
+    edge = flat[1:-1, 1:] != flat[1:-1, :-1]
+    detail = (flat[1:-1] != flat[:-2]) | (flat[1:-1] != flat[2:])
+    detail[:, 1:] |= edge
+    detail[:, :-1] |= edge
+    if scene.look.needs_slope:
+        steep = _STEEP / max(1.0, scene.look.speed / 4)
+        detail |= np.square(samples["slope_x"][1:-1]) + np.square(samples["slope_y"][1:-1]) > steep**2
+    return detail
+
+
+def paint_samples(
+    engine: Engine, coloring: Coloring, samples: np.ndarray, details: Iterable[Detail], mirrored: bool = False
+) -> list[np.ndarray]:
+    """A band's pixels, and its mirror image's if wanted."""
+    relit = mirrored and bool(coloring.record["relief"])  # a mirrored slope faces another way
+
+    def painted(samples: np.ndarray) -> list[np.ndarray]:
+        if samples.shape[2] == 1 and coloring.by_count is not None:
+            return [coloring.by_count.take(counts_of(samples[:, :, 0]), axis=0, mode="clip")]
+        return [engine.paint(samples, way) for way in ([coloring, coloring.mirrored] if relit else [coloring])]
+
+    images = painted(samples[:, :, None])
+    for pixels, subsamples in details:
+        for image, averages in zip(images, painted(subsamples[None]), strict=True):
+            image.reshape(-1, coloring.channels)[pixels] = averages[0]
+    return [images[0], images[-1][::-1]] if mirrored else images

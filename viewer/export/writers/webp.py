@@ -1,0 +1,25 @@
+"""WebP. Its encoder needs the whole picture at once."""
+
+from collections.abc import Iterable
+from typing import BinaryIO
+
+import numpy as np
+from PIL import ExifTags, Image
+
+from ..formats import Header
+
+_DEFAULT_QUALITY = 92
+
+
+def write(file: BinaryIO, header: Header, rows: Iterable[np.ndarray]) -> None:
+    pixels = np.concatenate(list(rows))
+    exif = Image.Exif()
+    exif[ExifTags.Base.ImageDescription] = header.text
+    if header.dpi:
+        exif[ExifTags.Base.XResolution] = exif[ExifTags.Base.YResolution] = header.dpi
+        exif[ExifTags.Base.ResolutionUnit] = 2  # inches
+    image = Image.fromarray(pixels[:, :, 0] if header.shape[2] == 1 else pixels)
+    try:
+        image.save(file, "WEBP", quality=header.quality or _DEFAULT_QUALITY, exif=exif)
+    except ValueError as error:  # too much detail for the format's partitions
+        raise OSError(f"{error}; lower the quality, or use PNG") from error

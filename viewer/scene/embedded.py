@@ -1,0 +1,108 @@
+"""Find the texts inside a picture without decoding its pixels, so that its size is no matter."""
+
+import io
+import os
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from ..errors import InputError
+from .limits import MAX_FILE_BYTES
+
+PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+PNG_KEYWORD = b"Brotscope"
+
+_PNG_KEYWORDS = (PNG_KEYWORD, b"Comment", b"Metadata")
+_JPEG_COMMENT, _JPEG_SCAN = 0xFE, 0xDA
+_DESCRIPTION = 270  # the tag, in TIFF and EXIF
+
+
+def embedded_texts(file: BinaryIO) -> list[bytes] | None:
+    """None if the file is no picture."""
+    start = file.read(12)
+    try:
+        if start.startswith(PNG_SIGNATURE):
+            return list(_png_texts(file))
+        if start.startswith(b"\xff\xd8"):
+            comments = [data for marker, data in jpeg_segments(file) if marker == _JPEG_COMMENT]
+            return [b"".join(comments), *comments]  # a long text spans several
+        if start.startswith(b"RIFF") and start[8:] == b"WEBP":
+            return _webp_texts(file)
+        if start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+            return _tiff_texts(file)
+    except (struct.error, zlib.error, EOFError):
+        raise InputError("the picture is damaged or cut off.") from None
+    return [] if start.startswith(b"BM") and b"\0" in start else None
+
+
+def _exactly(file: BinaryIO, count: int) -> bytes:
+    if count > MAX_FILE_BYTES:
+        raise InputError(f"the text in the picture is longer than the limit of {MAX_FILE_BYTES >> 20} MB.")
+    data = file.read(max(count, 0))
+    if len(data) != count:
+        raise EOFError
+    return data
+
+
+def _png_texts(file: BinaryIO) -> Iterator[bytes]:
+    file.seek(len(PNG_SIGNATURE))
+    found = 0
+    while found < len(_PNG_KEYWORDS):
+        length, kind = struct.unpack(">I4s", file.read(8))
+        if kind == b"IEND":
+            return
+        if kind not in (b"tEXt", b"zTXt", b"iTXt"):
+            file.seek(length + 4, os.SEEK_CUR)
+            continue
+        data = _exactly(file, length)
+        if struct.unpack(">I", file.read(4))[0] != zlib.crc32(kind + data):
+            raise zlib.error
+        keyword, _, text = data.partition(b"\0")
+        if keyword in _PNG_KEYWORDS:
+            deflated = kind == b"zTXt" or (kind == b"iTXt" and text[:1] == b"\1")
+            text = text[1:] if kind == b"zTXt" else text[2:].split(b"\0", 2)[-1] if kind == b"iTXt" else text
+            found += 1
+            yield zlib.decompressobj().decompress(text, MAX_FILE_BYTES + 1) if deflated else text
+
+
+def jpeg_segments(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
+    """Each marker and its data, leaving the file at the start of the first scan's pixels."""
+    file.seek(2)
+    marker = 0
+    while marker != _JPEG_SCAN:
+        prefix, marker, length = struct.unpack(">BBH", file.read(4))
+        if prefix != 0xFF:
+            raise EOFError
+        yield marker, _exactly(file, length - 2)
+
+
+def _webp_texts(file: BinaryIO) -> list[bytes]:
+    file.seek(4)
+    end = 8 + struct.unpack("<I", file.read(4))[0]
+    file.seek(12)
+    while file.tell() < end:
+        kind, length = struct.unpack("<4sI", file.read(8))
+        if kind == b"EXIF":
+            return _tiff_texts(io.BytesIO(_exactly(file, length).removeprefix(b"Exif\0\0")))
+        file.seek(length + length % 2, os.SEEK_CUR)
+    return []
+
+
+def _tiff_texts(file: BinaryIO) -> list[bytes]:
+    """EXIF is a TIFF with no pixels."""
+    from PIL.TiffImagePlugin import ImageFileDirectory_v2
+
+    file.seek(0)
+    head = file.read(16)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")  # Pillow only warns of a cut-off directory
+            directory = ImageFileDirectory_v2(head if b"+" in head[2:4] else head[:8])
+            file.seek(directory.next)
+            directory.load(file)
+            description = directory.get(_DESCRIPTION, "")
+    except Exception as error:  # damage comes out as any of a dozen types
+        raise EOFError from error
+    return [str(description).encode("utf-8", "replace")]
