@@ -49,7 +49,8 @@ FUNCTION Orbit plain_run(Field f, Orbit o, Complex c, lanes bailout, __global co
         row = orbit[o.m + ++taken];
         whole = plus(constant_complex(row.x, row.y), z);
         size = norm(whole);
-    } while (taken < steps && !any_lane(size > bailout | size < fma(row.w, near, least)));
+        // A difference's sign bit is a mask already, and costs less than a comparison to gather.
+    } while (taken < steps && !any_lane(bits_of(bailout - size) | bits_of(size - fma(row.w, near, least))));
     o.z = normalised(z, 0);
     if (SHADED) o.dz = normalised(o.dz.v, o.dz.e);
     lanes shift = exponent_of(gain);
@@ -114,7 +115,7 @@ __kernel void escape(Field f, int trips, int resuming, __global const int2 *corn
 
     uint open;
     while ((open = lane_bits(pack.fate == RUNNING)) && trips > 0)
-        trips = run_crew(f, &pack, 31 - clz(open), offset_of_c(f, position), handover(f, position), trips, orbit, skips);
+        trips = run_crew(f, &pack, highest_bit(open), offset_of_c(f, position), handover(f, position), trips, orbit, skips);
     is_paused[item] = open != 0;
     if (open) {
         paused[item] = pack;

@@ -1,92 +1,91 @@
 // Plain escape time in the CPU shape: a work item is a chunk of samples, all at the same step.
 //
-// Most samples end at once. The rest go on a list and run in rounds, with no branch and an escape test only
-// once a trip. After a round the list is closed up, so the vectors stay full. An orbit that escaped is
-// replayed from its last state inside, for the exact count.
+// Most samples end at once. The rest go on a list and run in rounds, with no branch and no escape test until
+// the round is over. The list is then closed up, so the vectors stay full. An orbit that escaped is replayed
+// from its last state inside, for the exact count.
 
 #include "samples.cl"
 #include "common/direct.glsl"
 
-#define GROUP (CHAINS * LANES)              // CHAINS vectors run side by side, to hide the latency of each
-#define FIRST_STEPS (SHADED ? 16 : 8)       // more spares listing samples; fewer spares waiting on a slow lane
-#define ROUND_SHARE 16                      // a round adds this share to the steps, and half of it is wasted
-#define LONGEST_ROUND 32                    // trips
-#define CAPACITY (CHUNK + GROUP + LANES)    // a last group may read past the list
+#define GROUP (CHAINS * LANES)         // CHAINS vectors run side by side, to hide the latency of each
+#define OVERRUN 128                    // room for a last group to read past the list
+#define FIRST_STEPS (SHADED ? 16 : 8)  // more spares listing samples; fewer spares waiting on a slow lane
+#define LONGEST_ROUND 32               // strides
 
-#define LIST(capacity) struct { real x[capacity], y[capacity], dx[capacity], dy[capacity], \
-    point_x[capacity], point_y[capacity], kept_x[capacity], kept_y[capacity]; int index[capacity]; }
+#define COMPLEXES(length) struct { real x[length], y[length]; }
+#define LOAD_COMPLEX(from, at) make_complex(LOAD((from).x + (at)), LOAD((from).y + (at)))
+#define STORE_COMPLEX(value, to, at) (STORE((value).x, (to).x + (at)), STORE((value).y, (to).y + (at)))
+#define COPY_COMPLEX(from, j, to, i) ((to).x[i] = (from).x[j], (to).y[i] = (from).y[j])
 
-typedef LIST(CAPACITY) List;
-typedef struct { List list; int count, n; } Chunk;
-typedef struct { LIST(LANES) list; int n[LANES]; int count; } Escapees;
-
-#define LOAD_COMPLEX(x, y, at) make_complex(LOAD((x) + (at)), LOAD((y) + (at)))
-#define STORE_COMPLEX(value, x_, y_, at) (STORE((value).x, (x_) + (at)), STORE((value).y, (y_) + (at)))
-#define LOW_LANES(count) ((count) >= LANES ? (1u << LANES) - 1 : (count) > 0 ? (1u << (count)) - 1 : 0)
-#define COPY_ENTRY(to, i, from, j) do { \
-    (to).x[i] = (from).x[j], (to).y[i] = (from).y[j], (to).index[i] = (from).index[j]; \
-    (to).point_x[i] = (from).point_x[j], (to).point_y[i] = (from).point_y[j]; \
-    if (SHADED) (to).dx[i] = (from).dx[j], (to).dy[i] = (from).dy[j]; \
-} while (0)
+typedef struct { COMPLEXES(CHUNK + OVERRUN) z, dz, point, kept; int index[CHUNK + OVERRUN], count, n; } List;
+typedef struct { int n, strides, stride; } Round;  // from step n, some strides of `stride` steps
+typedef struct { COMPLEXES(GROUP) z, dz; } Snapshot;
+typedef struct { COMPLEXES(LANES) z, dz, point; int index[LANES], n[LANES], count; } Escapees;
 
 // Settle the samples that end at once, and list the others. Gives their number.
 FUNCTION int first_steps(Field f, int first, int last, __global const int2 *corners, __global List *list,
                          __global Result *results) {
     int count = 0;
     for (int index = first; index < last; index += LANES) {
-        Complex point = point_at(f, positions_from(f, index, corners));
-        Complex z = first_z(f, point), dz = first_dz(f, point);
+        Complex position = positions_from(f, index, corners), point = point_at(f, position);
+        Start head = head_start(f, position);
         mask outside = !surely_inside(point);
-        Ending ending = finish(f, z, dz, parameter(f, point), derivative_unit(f), outside, FIRST_STEPS);
+        Ending ending = finish(f, head.z, head.dz, parameter(f, point), derivative_unit(f), outside, FIRST_STEPS);
         if (!SHADED && index + LANES <= last) {
-            lanes counts = outside && ending.steps < (real)f.limit ? ending.steps + 1 : spread(0);
-            STORE(CONVERT(int, counts), (__global int *)(results + index));
+            int_lanes counts = CONVERT(int, outside ? ending.steps : spread(-f.head_steps)) + f.head_steps;
+            STORE(counts & (counts <= f.limit), (__global int *)(results + index));
         } else {
             uint outsiders = lane_bits(outside);
             for (int lane = 0; lane < min(LANES, last - index); lane++)
-                results[index + lane] = outsiders >> lane & 1 ? escaped(f, 1, &ending, lane) : unescaped(true);
+                results[index + lane] = outsiders >> lane & 1 ? escaped(f, f.head_steps, &ending, lane) : unescaped(true);
         }
-        for (uint open = lane_bits(!ending.done) & LOW_LANES(last - index); open; open &= open - 1) {
-            int lane = 31 - clz(open & -open);
-            list->point_x[count] = lane_of(point.x, lane);
-            list->point_y[count] = lane_of(point.y, lane);
-            list->index[count++] = index + lane;
+        if (all_lanes(ending.done)) continue;
+        // The whole vector goes on the list, which then closes up over the lanes that are done.
+        STORE_COMPLEX(point, list->point, count);
+        STORE_COMPLEX(head.z, list->z, count);
+        if (SHADED) STORE_COMPLEX(head.dz, list->dz, count);
+        uint open = lane_bits(~ending.done) & first_lanes(last - index);
+        for (int from = count; open; open &= open - 1, count++) {
+            int lane = highest_bit(open & -open);
+            list->index[count] = index + lane;
+            if (from + lane == count) continue;
+            COPY_COMPLEX(list->point, from + lane, list->point, count);
+            COPY_COMPLEX(list->z, from + lane, list->z, count);
+            if (SHADED) COPY_COMPLEX(list->dz, from + lane, list->dz, count);
         }
-    }
-    for (int at = 0; at < count + GROUP; at += LANES) {
-        Complex point = LOAD_COMPLEX(list->point_x, list->point_y, at), z = first_z(f, point), dz = first_dz(f, point);
-        STORE_COMPLEX(z, list->x, list->y, at);
-        STORE_COMPLEX(z, list->kept_x, list->kept_y, at);
-        if (SHADED) STORE_COMPLEX(dz, list->dx, list->dy, at);
     }
     return count;
 }
 
 static void replay(Field f, Escapees *queue, __global Result *results) {
-    Complex z = LOAD_COMPLEX(queue->list.x, queue->list.y, 0), dz = LOAD_COMPLEX(queue->list.dx, queue->list.dy, 0);
-    Complex c = parameter(f, LOAD_COMPLEX(queue->list.point_x, queue->list.point_y, 0));
-    mask waiting = (lanes)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) < (real)queue->count;
-    Ending ending = finish(f, z, dz, c, derivative_unit(f), waiting, LAST_STEPS);
-    for (int lane = 0; lane < queue->count; lane++)
-        results[queue->list.index[lane]] = escaped(f, queue->n[lane], &ending, lane);
+    Complex c = parameter(f, LOAD_COMPLEX(queue->point, 0));
+    mask waiting = LOAD(LANE_NUMBERS) < (real)queue->count;
+    Ending ending = finish(f, LOAD_COMPLEX(queue->z, 0), LOAD_COMPLEX(queue->dz, 0), c, derivative_unit(f), waiting, LAST_STEPS);
+    for (int lane = 0; lane < queue->count; lane++) results[queue->index[lane]] = escaped(f, queue->n[lane], &ending, lane);
     queue->count = 0;
 }
 
-// Run the group at `at` for some trips. The list keeps each orbit's last state inside; `inside` counts the
-// trips that led there, and is negative for an orbit that has cycled.
-FUNCTION void run_group(Field f, __global List *list, int at, int trips, Each *inside) {
+// Run the group at `at`, noting its state before each stride and how near each orbit came to its kept point.
+// It is not inlined, so that the loop has all the registers to itself.
+__attribute__((noinline)) static void run_group(const Field *f, __global List *list, int at, Round round, Snapshot *before,
+                                                lanes *nearest) {
     Complex z[CHAINS], dz[CHAINS], c[CHAINS];
-    lanes unit = derivative_unit(f);
+    lanes unit = derivative_unit(*f);
 #pragma unroll
     for (int k = 0; k < CHAINS; k++) {
-        z[k] = LOAD_COMPLEX(list->x, list->y, at + k * LANES);
-        dz[k] = LOAD_COMPLEX(list->dx, list->dy, at + k * LANES);
-        c[k] = parameter(f, LOAD_COMPLEX(list->point_x, list->point_y, at + k * LANES));
-        inside[k].all = 0;
+        z[k] = LOAD_COMPLEX(list->z, at + k * LANES);
+        dz[k] = LOAD_COMPLEX(list->dz, at + k * LANES);
+        c[k] = parameter(*f, LOAD_COMPLEX(list->point, at + k * LANES));
+        nearest[k] = 1;
     }
-    for (int trip = 0; trip < trips; trip++) {
-#pragma unroll 4
-        for (int step = 0; step < TRIP_STEPS; step++) {
+    for (int stride = 0; stride < round.strides; stride++) {
+#pragma unroll
+        for (int k = 0; k < CHAINS; k++) {
+            STORE_COMPLEX(z[k], before[stride].z, k * LANES);
+            if (SHADED) STORE_COMPLEX(dz[k], before[stride].dz, k * LANES);
+        }
+#pragma unroll 1
+        for (int step = 0; step < round.stride; step++) {
 #pragma unroll
             for (int k = 0; k < CHAINS; k++) {
                 if (SHADED) dz[k] = derivative_step(z[k], dz[k], unit);
@@ -95,67 +94,94 @@ FUNCTION void run_group(Field f, __global List *list, int at, int trips, Each *i
         }
 #pragma unroll
         for (int k = 0; k < CHAINS; k++) {
-            int here = at + k * LANES;
-            mask within = norm(z[k]) <= f.radius2;
-            STORE_COMPLEX(choose(within, z[k], LOAD_COMPLEX(list->x, list->y, here)), list->x, list->y, here);
-            if (SHADED) {
-                dz[k] = capped(dz[k]);
-                STORE_COMPLEX(choose(within, dz[k], LOAD_COMPLEX(list->dx, list->dy, here)), list->dx, list->dy, here);
-            }
-            mask cycled = has_returned(f, z[k], LOAD_COMPLEX(list->kept_x, list->kept_y, here));
-            inside[k].all = cycled ? spread(-LONGEST_ROUND) : inside[k].all + (within ? spread(1) : spread(0));
+            lanes gap = gap2(z[k], LOAD_COMPLEX(list->kept, at + k * LANES));
+            nearest[k] = smaller(gap, nearest[k]);
+            if (SHADED) dz[k] = capped(dz[k]);
         }
+    }
+#pragma unroll
+    for (int k = 0; k < CHAINS; k++) {
+        STORE_COMPLEX(z[k], list->z, at + k * LANES);
+        if (SHADED) STORE_COMPLEX(dz[k], list->dz, at + k * LANES);
     }
 }
 
+// The last stride that a group's member began inside the escape radius. Overflow has made some later ones NaN.
+FUNCTION int last_stride_inside(Field f, const Snapshot *before, int strides, int member) {
+    int stride = 0;
+    for (int span = LONGEST_ROUND / 2; span > 0; span /= 2) {
+        int later = min(stride + span, strides - 1);
+        real x = before[later].z.x[member], y = before[later].z.y[member];
+        stride = fma(x, x, y * y) <= f.radius2 ? later : stride;
+    }
+    return stride;
+}
+
 // One round for the whole list. It goes backwards, so that a gap can be filled from the end.
-FUNCTION int run_round(Field f, __global List *list, int count, int n, int trips, Escapees *queue,
+FUNCTION int run_round(Field f, __global List *list, int count, Round round, Escapees *queue,
                        __global Result *results) {
+    Snapshot before[LONGEST_ROUND];
+    lanes nearest[CHAINS];
     for (int at = (count - 1) / GROUP * GROUP; at >= 0; at -= GROUP) {
-        Each inside[CHAINS];
-        run_group(f, list, at, trips, inside);
+        run_group(&f, list, at, round, before, nearest);
         for (int k = CHAINS - 1; k >= 0; k--) {
-            uint ended = lane_bits(inside[k].all != (real)trips) & LOW_LANES(count - at - k * LANES);
-            while (ended) {
-                int lane = 31 - clz(ended), here = at + k * LANES + lane;
+            mask within = norm(LOAD_COMPLEX(list->z, at + k * LANES)) <= f.radius2;
+            uint ended = lane_bits(~within | nearest[k] <= f.cycle_tolerance2) & first_lanes(count - at - k * LANES);
+            for (uint cycled = ended ? lane_bits(within) : 0; ended;) {
+                int lane = highest_bit(ended), member = k * LANES + lane, here = at + member;
                 ended ^= 1u << lane;
-                if (inside[k].each[lane] < 0) {
+                if (cycled >> lane & 1) {
                     results[list->index[here]] = unescaped(true);
                 } else {
-                    COPY_ENTRY(queue->list, queue->count, *list, here);
-                    queue->n[queue->count++] = n + (int)inside[k].each[lane] * TRIP_STEPS;
+                    int stride = round.strides > 1 ? last_stride_inside(f, before, round.strides, member) : 0, place = queue->count++;
+                    COPY_COMPLEX(before[stride].z, member, queue->z, place);
+                    if (SHADED) COPY_COMPLEX(before[stride].dz, member, queue->dz, place);
+                    COPY_COMPLEX(list->point, here, queue->point, place);
+                    queue->index[place] = list->index[here];
+                    queue->n[place] = round.n + stride * round.stride;
                     if (queue->count == LANES) replay(f, queue, results);
                 }
-                count--;
-                COPY_ENTRY(*list, here, *list, count);
-                list->kept_x[here] = list->kept_x[count];
-                list->kept_y[here] = list->kept_y[count];
+                list->index[here] = list->index[--count];
+                COPY_COMPLEX(list->z, count, list->z, here);
+                if (SHADED) COPY_COMPLEX(list->dz, count, list->dz, here);
+                COPY_COMPLEX(list->point, count, list->point, here);
+                COPY_COMPLEX(list->kept, count, list->kept, here);
             }
         }
     }
     return count;
 }
 
+// An orbit that has lasted n steps may last as many again. It wastes half its last round, and each round costs
+// about 20 steps to set up, so the best length is near √(40n).
+FUNCTION Round round_from(Field f, int n) {
+    int stride = n < 512 ? TRIP_STEPS : 2 * TRIP_STEPS, steps = min((int)sqrt(40.0f * n), f.limit - n + stride - 1);
+    return (Round){n, clamp(steps / stride, 1, LONGEST_ROUND), stride};
+}
+
+FUNCTION void keep_points(__global List *list, int count) {
+    for (int at = 0; at < count; at += LANES) STORE_COMPLEX(LOAD_COMPLEX(list->z, at), list->kept, at);
+}
+
 // A chunk pauses once it has spent `trips` for each of its `chunk_size` samples.
 __kernel void escape(Field f, int trips, int resuming, int chunk_size, __global const int2 *corners,
-                     __global Chunk *chunks, __global int *running, __global Result *results) {
-    __global Chunk *chunk = chunks + get_global_id(0);
-    __global List *list = &chunk->list;
+                     __global List *lists, __global int *running, __global Result *results) {
+    __global List *list = lists + get_global_id(0);
     int first = get_global_id(0) * chunk_size;
-    int n = resuming ? chunk->n : 1;
-    int count = resuming ? chunk->count : first_steps(f, first, min(first + chunk_size, f.count), corners, list, results);
+    int n = resuming ? list->n : f.head_steps;
+    int count = resuming ? list->count : first_steps(f, first, min(first + chunk_size, f.count), corners, list, results);
+    if (!resuming) keep_points(list, count);
     Escapees queue = {0};
-    for (long budget = (long)trips * chunk_size; count > 0 && n < f.limit && budget > 0;) {
-        int round = clamp(min(n / ROUND_SHARE, f.limit - n) / TRIP_STEPS, 1, LONGEST_ROUND), after = n + round * TRIP_STEPS;
-        budget -= max(count, GROUP) * round;
-        count = run_round(f, list, count, n, round, &queue, results);
-        for (int at = 0; at < count && time_to_keep(n, after); at += LANES)
-            STORE_COMPLEX(LOAD_COMPLEX(list->x, list->y, at), list->kept_x, list->kept_y, at);
-        n = after;
+    for (long budget = (long)trips * chunk_size; count > 0 && n <= f.limit && budget > 0;) {
+        Round round = round_from(f, n);
+        n += round.strides * round.stride;
+        budget -= max(count, GROUP) * (n - round.n) / TRIP_STEPS;
+        count = run_round(f, list, count, round, &queue, results);
+        if (time_to_keep(f, round.n, n)) keep_points(list, count);
     }
     if (queue.count) replay(f, &queue, results);
-    for (; n >= f.limit && count > 0; count--) results[list->index[count - 1]] = unescaped(false);
-    chunk->count = count;
-    chunk->n = n;
+    for (; n > f.limit && count > 0; count--) results[list->index[count - 1]] = unescaped(false);
+    list->count = count;
+    list->n = n;
     if (count) atomic_add(running, chunk_size);
 }

@@ -33,8 +33,8 @@
 #define VECTOR(type) JOIN(type, LANES)
 #define LOAD(address) JOIN(vload, LANES)(0, address)
 #define STORE(value, address) JOIN(vstore, LANES)(value, 0, address)
-#define any_lane(m) (lane_bits(m) != 0)
-#define all_lanes(m) (lane_bits(!(m)) == 0)
+#define any_lane(m) (merged(m) < 0)
+#define all_lanes(m) (merged(~(m)) >= 0)
 #define YES ((mask)(-1))
 #endif
 
@@ -67,15 +67,34 @@ typedef float4 vec4;
 #define magnitude(value) from_bits(bits_of(value) & (WORD)(~0ul >> (DOUBLES ? 1 : 33)))
 
 #if LANES > 1
-// Bit k is set where lane k is. Compilers make one instruction of this, which they do not of any().
-FUNCTION uint lane_bits(mask m) {
-    union { mask all; WORD each[LANES]; } lanes_of = {m};
-    uint bits = 0;
-#pragma unroll
-    for (int lane = 0; lane < LANES; lane++) bits |= (uint)(lanes_of.each[lane] < 0) << lane;
-    return bits;
-}
+__constant real LANE_NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+__constant WORD LANE_BITS[] = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+
+// The OR of all lanes, by halves. Some compilers make any() a branch for each lane.
+#define FOLD(m) ((m).lo | (m).hi)
+FUNCTION WORD merged(mask m) {
+#if LANES == 16
+    return FOLD(FOLD(FOLD(FOLD(m))));
+#elif LANES == 8
+    return FOLD(FOLD(FOLD(m)));
+#else
+    return FOLD(FOLD(m));
 #endif
+}
+
+// Bit k is set where lane k is.
+FUNCTION uint lane_bits(mask m) { return merged(m & LOAD(LANE_BITS)); }
+FUNCTION uint first_lanes(int count) { return (1u << clamp(count, 0, LANES)) - 1; }
+FUNCTION int highest_bit(uint bits) { return 31 - clz(bits); }
+#endif
+
+// Lanes one at a time.
+typedef union { lanes all; real each[LANES]; } Each;
+
+FUNCTION real lane_of(lanes values, int lane) {
+    Each split = {values};
+    return split.each[lane];
+}
 
 // What shaders/common/wide.glsl does for lanes, for a number that all lanes share.
 #define scalar_exponent(x) ((real)((int)(JOIN(as_, WORD)(x) >> MANTISSA_BITS) - EXPONENT_BIAS))

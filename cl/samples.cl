@@ -8,22 +8,14 @@ typedef struct { uint count; float fraction, slope_x, slope_y; } Result;
 typedef struct { uint count; } Result;
 #endif
 
-// Lanes one at a time.
-typedef union { lanes all; real each[LANES]; } Each;
-
-FUNCTION real lane_of(lanes values, int lane) {
-    Each split = {values};
-    return split.each[lane];
-}
-
 // The lattice positions of LANES samples of the batch. Those past its end repeat the last.
 FUNCTION Complex positions_from(Field f, int index, __global const int2 *corners) {
     uint area = f.block_width * f.block_height, number = f.first + index, block = number / area;
     int row = (number - block * area) / f.block_width, column = number - block * area - row * f.block_width;
     int2 corner = corners[block];
-#if LANES == 16
+#if LANES > 1
     if (column + LANES <= f.block_width) {
-        lanes along = (lanes)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) + (real)column;
+        lanes along = LOAD(LANE_NUMBERS) + (real)column;
         return make_complex(corner.x + ((along + 0.5f) * f.block_step - 0.5f), spread(corner.y + within_block(f, row)));
     }
 #endif

@@ -10,38 +10,56 @@ FUNCTION Complex point_at(Field f, Complex position) {
     return plus(constant_complex(f.anchor_x, f.anchor_y), offset);
 }
 
+STRUCT(Start) { Complex z, dz; };
+
 #if JULIA
 FUNCTION Complex parameter(Field f, Complex point) { return constant_complex(f.julia_x, f.julia_y); }
 FUNCTION lanes derivative_unit(Field f) { return spread(0); }
 FUNCTION mask surely_inside(Complex point) { return NO; }
-FUNCTION Complex first_z(Field f, Complex point) { return square_plus(point, parameter(f, point)); }
-FUNCTION Complex first_dz(Field f, Complex point) { return scaled(point, 2.0f * plain_spacing(f)); }
 #else
 FUNCTION Complex parameter(Field f, Complex point) { return point; }
 FUNCTION lanes derivative_unit(Field f) { return plain_spacing(f); }
 FUNCTION mask surely_inside(Complex point) { return in_main_bulbs(point); }
-FUNCTION Complex first_z(Field f, Complex point) { return point; }
-FUNCTION Complex first_dz(Field f, Complex point) { return make_complex(plain_spacing(f), spread(0)); }
 #endif
 
-// Brent's method: an orbit that comes back to a point kept from earlier has fallen into a cycle.
-FUNCTION mask has_returned(Field f, Complex z, Complex kept) {
-    return magnitude(z.x - kept.x) + magnitude(z.y - kept.y) <= f.cycle_tolerance;
+// The orbit after f.head_steps steps.
+FUNCTION Start head_start(Field f, Complex position) {
+    Start s;
+    s.z = point_at(f, position);
+    s.dz = make_complex(plain_spacing(f), spread(0));
+    if (JULIA == 1) {
+        s.dz = derivative_step(s.z, s.dz, spread(0));
+        s.z = square_plus(s.z, parameter(f, s.z));
+    } else if (f.head_steps > 1) {
+        Complex u = scaled(offset_at(f, position), spread(f.head_unit));
+        s.z = s.dz = constant_complex(0.0f, 0.0f);
+        for (int power = HEAD_TERMS - 1; power >= 0; power--) {
+            s.dz = times_plus(s.dz, u, s.z);
+            s.z = times_plus(s.z, u, constant_complex(f.head_x[power], f.head_y[power]));
+        }
+        s.dz = scaled(s.dz, spread(f.head_unit * f.spacing));
+    }
+    return s;
 }
 
-// Whether the steps from `before` to `after` passed a power of two, where a new point is kept.
-FUNCTION bool time_to_keep(int before, int after) { return (before ^ after) > before; }
+// Brent's method: an orbit that comes back to a point kept from earlier has fallen into a cycle.
+FUNCTION lanes gap2(Complex z, Complex kept) { return norm(make_complex(z.x - kept.x, z.y - kept.y)); }
+
+// Whether the steps since the head start have just passed a power of two, where a new point is kept.
+FUNCTION bool time_to_keep(Field f, int before, int after) {
+    return ((before - f.head_steps) ^ (after - f.head_steps)) > before - f.head_steps;
+}
 
 #if LANES == 1
 FUNCTION Orbit start(Field f, Complex position) {
-    Complex point = point_at(f, position);
+    Start head = head_start(f, position);
     Orbit o;
-    o.z = make_wide(first_z(f, point), 0.0f);
-    o.dz = make_wide(first_dz(f, point), 0.0f);
+    o.z = make_wide(head.z, 0.0f);
+    o.dz = make_wide(head.dz, 0.0f);
     o.watch = o.z;
-    o.n = 1;
+    o.n = f.head_steps;
     o.m = 0;
-    o.fate = surely_inside(point) ? INSIDE : RUNNING;
+    o.fate = surely_inside(point_at(f, position)) ? INSIDE : RUNNING;
     return o;
 }
 
@@ -56,9 +74,9 @@ FUNCTION Orbit advance(Field f, Complex position, Orbit o, int trips TABLE(real4
         }
         o.dz.v = capped(o.dz.v);
         if (norm(o.z.v) > f.radius2) o.fate = ESCAPING;
-        else if (has_returned(f, o.z.v, o.watch.v)) o.fate = INSIDE;
+        else if (gap2(o.z.v, o.watch.v) <= f.cycle_tolerance2) o.fate = INSIDE;
         else if (o.n >= f.limit) o.fate = UNDECIDED;
-        if (time_to_keep(before, o.n)) o.watch = o.z;
+        if (time_to_keep(f, before, o.n)) o.watch = o.z;
     }
     return o;
 }

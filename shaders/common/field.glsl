@@ -4,6 +4,8 @@
 
 #include "common/wide.glsl"
 
+#define HEAD_TERMS 9
+
 STRUCT(Field) {
     real anchor_x, anchor_y;            // a point of the plane
     real anchor_column, anchor_row;     // where it lies on the lattice
@@ -13,13 +15,17 @@ STRUCT(Field) {
     real block_step;                    // lattice steps between the samples of a block
     real julia_x, julia_y;
     real radius2;                       // the escape radius, squared
-    real cycle_tolerance;
+    real cycle_tolerance2;
+    real head_x[HEAD_TERMS], head_y[HEAD_TERMS];
+    real head_unit;                     // the head start's variable, for an offset of 1 (viewer/deep/series.py)
     real rim;                           // (radius² − |anchor|²) / 2^spacing_e
     real log2_tolerance, log2_reach;    // the error that a skip may make, and the largest offset of c
     int limit;
+    int head_steps;
     int end;                            // the reference orbit's last index
     int block_width, block_height;
     int first, count;                   // the samples of this batch
+    int padding;
 };
 
 // What became of an orbit.
@@ -43,7 +49,7 @@ STRUCT(Ending) { lanes steps; lanes fraction; Complex slope; mask done; };
 
 #define TRIP_STEPS 16        // steps between the tests that need not be made on each
 #define SMOOTH_RADIUS2 1e5f  // this far out, c no longer bends the fraction visibly
-#define LAST_STEPS 64        // enough to get there from anywhere that a kernel hands over
+#define LAST_STEPS 80        // enough to get there from anywhere that a kernel hands over
 #define STEEPEST 1e6f        // past this a derivative only says "far less than a pixel", and must not overflow
 
 // The offset of a lattice position from the anchor, in units of 2^spacing_e.

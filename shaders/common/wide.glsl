@@ -33,9 +33,9 @@ FUNCTION Complex times_plus(Complex a, Complex b, Complex c) {
     return make_complex(fma(a.x, b.x, fma(-a.y, b.y, c.x)), fma(a.x, b.y, fma(a.y, b.x, c.y)));
 }
 
-// z² + c
+// z² + c. In this order each part is updated where it stands, which spares a CPU its register moves.
 FUNCTION Complex square_plus(Complex z, Complex c) {
-    return make_complex(fma(z.x, z.x, fma(-z.y, z.y, c.x)), fma(z.x + z.x, z.y, c.y));
+    return make_complex(fma(-z.y, z.y, fma(z.x, z.x, c.x)), fma(z.x + z.x, z.y, c.y));
 }
 
 // 2z·dz + unit: what a step does to the derivative.

@@ -1,5 +1,6 @@
 """The command line. Each command has a module, which imports what is heavy only when it runs."""
 
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -61,4 +62,5 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrices here, and its idle threads spin at start-up
     sys.exit(run())

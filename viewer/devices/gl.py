@@ -91,4 +91,4 @@ def table_texture(context: moderngl.Context, rows: np.ndarray) -> moderngl.Textu
 
 def struct_uniforms(name: str, record: np.ndarray) -> dict[str, Any]:
     """The members of a uniform struct, from the record that OpenCL takes whole."""
-    return {f"{name}.{member}": record[member].item() for member in record.dtype.names or ()}
+    return {f"{name}.{member}": record[member].tolist() for member in record.dtype.names or ()}

@@ -80,13 +80,13 @@ class OpenCL:
             reason = " ".join(str(error).split())[:400]
             raise DeviceError(f"{self.device.name} failed: {reason}. `brotscope devices` lists others.") from error
 
-    def native_lanes(self, doubles: bool) -> int:
-        """The width of the device's vectors, or 1 for the GPU shape."""
-        if not self.vectors:
-            return 1
+    def interleaving(self, doubles: bool, vectors: int) -> tuple[int, int]:
+        """LANES and CHAINS for a kernel that keeps that many of the device's vectors in flight."""
         # Some runtimes prefer scalars, hoping to vectorise by themselves, and so report only a native width.
-        floats = max(self.handle.preferred_vector_width_float, self.handle.native_vector_width_float, 4)
-        return min(floats, 16) // (2 if doubles else 1)
+        floats = min(max(self.handle.preferred_vector_width_float, self.handle.native_vector_width_float, 4), 16)
+        native = floats // (2 if doubles else 1)
+        lanes = min(2 * native, 16)
+        return lanes, vectors * native // lanes
 
     def build(self, name: str, defines: Defines) -> Any:
         with self.guarded(), warnings.catch_warnings():

@@ -8,42 +8,52 @@ import numpy as np
 from ..scene.numbers import EXACT, ROUNDED
 from ..scene.scene import Scene
 
-_MIRROR_BYTES = 128 << 20  # mirror images wait in memory for their turn
+_MIRROR_BYTES = 128 << 20  # where rows must come in order, mirror images wait in memory for their turn
 _BAND_SAMPLES = 1 << 21
 
 
 class Band(NamedTuple):
     top: int
     rows: int
-    mirrored: bool  # its mirror image lies further down, and is not computed
+    mirror_top: int | None = None  # where its mirror image lies, further down
 
 
-def plan_bands(scene: Scene, pixel_bytes: int, band_samples: int = _BAND_SAMPLES) -> list[Band]:
+Placed = tuple[int, np.ndarray]  # some rows, and the number of the first
+
+
+def plan_bands(scene: Scene, waiting_pixel_bytes: int = 0) -> list[Band]:
     """They depend on the scene alone, so every pool does the same pieces."""
     width, height = scene.size
-    rows = max(16, band_samples // width // 16 * 16)
-    sections = [(0, height, False)]
-    if (twice_axis := _twice_the_axis_row(scene)) is not None:
-        above, below = (twice_axis + 1) // 2, twice_axis // 2 + 1  # equal, unless a row lies on the axis
-        count = min(above, height - below, _MIRROR_BYTES // (width * pixel_bytes))
-        if count > 0:
-            sections = [(0, above - count, False), (above - count, above, True), (above, below, False)]
-            sections.append((below + count, height, False))
-    return [Band(top, min(rows, end - top), flag) for start, end, flag in sections for top in range(start, end, rows)]
+    rows = max(16, _BAND_SAMPLES // width // 16 * 16)
+
+    def cut(start: int, end: int) -> list[Band]:
+        return [Band(top, min(rows, end - top)) for top in range(start, end, rows)]
+
+    twice_axis = _twice_the_axis_row(scene)
+    if twice_axis is None:
+        return cut(0, height)
+    above, below = (twice_axis + 1) // 2, twice_axis // 2 + 1  # equal, unless a row lies on the axis
+    count = min(above, height - below, _MIRROR_BYTES // max(1, width * waiting_pixel_bytes))
+    mirrored = [band._replace(mirror_top=twice_axis + 1 - band.top - band.rows) for band in cut(above - count, above)]
+    return cut(0, above - count) + mirrored + cut(above, below) + cut(below + count, height)
 
 
-def in_order(bands: Iterable[Band], results: Iterable[list[np.ndarray]]) -> Iterator[np.ndarray]:
-    """Rows from top to bottom, given for each band its rows and then, if it has one, its mirror image."""
-    waiting: list[np.ndarray] = []
-    next_row = 0
+def placed(bands: Iterable[Band], results: Iterable[list[np.ndarray]]) -> Iterator[Placed]:
+    """From each band's rows and then, if it has one, its mirror image."""
     for band, (rows, *mirror) in zip(bands, results, strict=True):
-        while band.top > next_row and waiting:
-            yield waiting.pop()
-        yield rows
-        waiting += mirror
-        next_row = band.top + band.rows
-    while waiting:
-        yield waiting.pop()
+        yield band.top, rows
+        if band.mirror_top is not None:
+            yield band.mirror_top, mirror[0]
+
+
+def in_order(pieces: Iterable[Placed]) -> Iterator[np.ndarray]:
+    waiting, next_row = {}, 0
+    for top, rows in pieces:
+        waiting[top] = rows
+        while next_row in waiting:
+            rows = waiting.pop(next_row)
+            next_row += len(rows)
+            yield rows
 
 
 def _twice_the_axis_row(scene: Scene) -> int | None:

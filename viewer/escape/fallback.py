@@ -11,7 +11,7 @@ from .field import SAMPLE, Blocks, Field
 from .plan import JULIA_FLOOR, PLAIN_FLOOR
 
 _BATCH = 1 << 15  # small enough to stay in cache
-_SMOOTH_RADIUS2, _LAST_STEPS, _STEEPEST, _TRIP_STEPS = 1e5, 64, 1e6, 16  # as in shaders/common/field.glsl
+_SMOOTH_RADIUS2, _LAST_STEPS, _STEEPEST, _TRIP_STEPS = 1e5, 80, 1e6, 16  # as in shaders/common/field.glsl
 
 
 def in_main_bulbs(c: np.ndarray) -> np.ndarray:

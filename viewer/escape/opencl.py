@@ -19,7 +19,8 @@ from .plan import Method, Plan, blank_record
 
 _LANES = 16
 _CHUNK = 4096  # the most samples in one list of escape_rounds.cl: longer keeps vectors full, shorter stays in cache
-_VECTORS_IN_FLIGHT = 4
+_OVERRUN = 128  # as in escape_rounds.cl
+_VECTORS_IN_FLIGHT = {False: 6, True: 4}  # by whether shaded: enough to hide latency, and to fit the registers
 _PAINT_SPAN = 4096  # samples for one work item on a CPU
 _SLOWEST_USEFUL_DOUBLES = 3  # times the cost of singles; past that, perturbation in singles is quicker
 
@@ -43,13 +44,15 @@ class OpenCLEngine(DeviceEngine):
             return "scalar"  # singles have no bits to spare for keeping a pack together
         return "packs" if method.perturbed else "rounds"
 
-    def _chains(self, method: Method) -> int:
-        return max(1, _VECTORS_IN_FLIGHT * self._cl.native_lanes(method.doubles) // _LANES // (1 + method.shaded))
+    def _lanes_and_chains(self, method: Method) -> tuple[int, int]:
+        if self._shape(method) != "rounds":
+            return _LANES if self._shape(method) == "packs" else 1, 1
+        return self._cl.interleaving(method.doubles, _VECTORS_IN_FLIGHT[method.shaded])
 
     def _build(self, method: Method) -> None:
         shape = self._shape(method)
-        defines = method.defines | {"DOUBLES": method.doubles, "LANES": 1 if shape == "scalar" else _LANES}
-        defines |= {"CHAINS": self._chains(method), "CHUNK": _CHUNK}
+        lanes, chains = self._lanes_and_chains(method)
+        defines = method.defines | {"DOUBLES": method.doubles, "LANES": lanes, "CHAINS": chains, "CHUNK": _CHUNK}
         self._kernels[method] = self._cl.build(f"escape_{shape}.cl", defines).escape
         # Some drivers finish compiling at the first launch.
         record = blank_record(method)
@@ -118,7 +121,7 @@ class OpenCLEngine(DeviceEngine):
                 paused = self._scratch("paused", 13 * _LANES * real_size * packs)
                 return packs, (where, *self._tables(plan.reference), paused, self._scratch("flags", packs))
             size = min(max(count // (8 * cl.handle.max_compute_units) // _LANES * _LANES, 256), _CHUNK)
-            chunks, capacity = -(-count // size), _CHUNK + (self._chains(method) + 1) * _LANES
+            chunks, capacity = -(-count // size), _CHUNK + _OVERRUN
             return chunks, (
                 np.int32(size),
                 where,

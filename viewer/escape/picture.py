@@ -9,7 +9,7 @@ import numpy as np
 from ..devices.pool import Pool
 from ..devices.station import Station
 from ..scene.scene import Scene
-from .bands import Band, in_order, plan_bands
+from .bands import Band, Placed, in_order, placed, plan_bands
 from .coloring import Coloring, Tally
 from .engine import Engine
 from .engines import engine_for
@@ -44,9 +44,10 @@ def _automatic_limit(station: Station, scene: Scene) -> int:
     return choose_limit(engine_for(station, field), field, sparse_blocks(scene.size, _PILOT_SAMPLES))
 
 
-def count_rows(pool: Pool, scene: Scene) -> Iterator[np.ndarray]:
-    bands = plan_bands(scene, pixel_bytes=4)
-    return in_order(bands, pool.map(partial(_count_band, scene, _field(scene, shaded=False)), bands))
+def count_rows(pool: Pool, scene: Scene) -> Iterator[Placed]:
+    """In no fixed order."""
+    bands = plan_bands(scene)
+    return placed(bands, pool.map(partial(_count_band, scene, _field(scene, shaded=False)), bands))
 
 
 def prepare_picture(pool: Pool, scene: Scene, bits: int = 8) -> Picture:
@@ -56,7 +57,7 @@ def prepare_picture(pool: Pool, scene: Scene, bits: int = 8) -> Picture:
 
 def pixel_rows(pool: Pool, picture: Picture) -> Iterator[np.ndarray]:
     bands = plan_bands(picture.scene, picture.coloring.channels * picture.coloring.dtype.itemsize)
-    return in_order(bands, pool.map(partial(_paint_band, picture), bands))
+    return in_order(placed(bands, pool.map(partial(_paint_band, picture), bands)))
 
 
 def tally_of(pool: Pool, scene: Scene) -> Tally:
@@ -64,7 +65,7 @@ def tally_of(pool: Pool, scene: Scene) -> Tally:
         return pool.run(_sparse_tally, scene)
     greatest = 1
     if scene.look.coloring == "relative":
-        for rows in count_rows(pool, scene):
+        for _, rows in count_rows(pool, scene):
             if (greatest := max(greatest, int(rows.max()))) == scene.iterations:
                 break
     return Tally(greatest)
@@ -88,13 +89,13 @@ def _rectangle(engine: Engine, scene: Scene, field: Field, top: int, rows: int) 
 
 def _count_band(scene: Scene, field: Field, station: Station, band: Band) -> list[np.ndarray]:
     counts = _rectangle(engine_for(station, field), scene, field, band.top, band.rows)
-    return [counts, counts[::-1]] if band.mirrored else [counts]
+    return [counts] if band.mirror_top is None else [counts, counts[::-1]]
 
 
 def _paint_band(picture: Picture, station: Station, band: Band) -> list[np.ndarray]:
     engine = engine_for(station, picture.field)
     samples, details = sample_band(engine, picture.scene, picture.field, band)
-    return paint_samples(engine, picture.coloring, samples, details, band.mirrored)
+    return paint_samples(engine, picture.coloring, samples, details, band.mirror_top is not None)
 
 
 def sample_band(engine: Engine, scene: Scene, field: Field, band: Band) -> tuple[np.ndarray, Iterator[Detail]]:

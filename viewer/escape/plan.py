@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
+from ..deep.series import TERMS, head_start
 from ..deep.table import LEAF_SHIFT, Reference
 from ..devices.station import Station
 from ..errors import InputError
@@ -18,13 +20,12 @@ PLAIN_FLOOR = {False: -14, True: -47}  # by whether they are doubles
 JULIA_FLOOR = {False: -21, True: -50}  # a Julia set has nothing finer to turn to, so it goes on until blocks would show
 _SKIP_ERROR = 2.0**-10  # in pixels
 _CYCLE_ERROR = 2.0**-10
+_LONGEST_HEAD = 1 << 17  # a step of the head start costs the host what some 100,000 samples cost a CPU device
 
-_REALS = (
-    *("anchor_x", "anchor_y", "anchor_column", "anchor_row", "right_x", "right_y", "down_x", "down_y"),
-    *("spacing", "spacing_e", "block_step", "julia_x", "julia_y", "radius2", "cycle_tolerance", "rim"),
-    *("log2_tolerance", "log2_reach"),
-)
-_INTEGERS = ("limit", "end", "block_width", "block_height", "first", "count")
+# The members of Field in shaders/common/field.glsl, in order.
+_REALS = """anchor_x anchor_y anchor_column anchor_row right_x right_y down_x down_y spacing spacing_e block_step
+    julia_x julia_y radius2 cycle_tolerance2 head_x head_y head_unit rim log2_tolerance log2_reach"""
+_INTEGERS = "limit head_steps end block_width block_height first count padding"
 
 
 @dataclass(frozen=True)
@@ -67,45 +68,51 @@ def choose_method(field: Field, has_doubles: bool, doubles_pay: Callable[[], boo
 
 
 def make_plan(field: Field, method: Method, station: Station, most_steps: int) -> Plan:
-    lattice = field.lattice
+    lattice, record = field.lattice, blank_record(method)
+
+    def put(name: str, value: Any) -> None:
+        record[f"{name}_x"], record[f"{name}_y"] = value.real, value.imag
+
     exponent = math.floor(lattice.log2_spacing)
     mantissa = float(ROUNDED.divide(lattice.spacing, exp2(exponent)))
-    x, y = (float(method.real(part)) for part in lattice.anchor)
-    # Plain numbers count from the anchor as they can hold it, so that its rounding moves no sample.
-    anchor_at = lattice.anchor_at if method.perturbed else lattice.position_of((Decimal(x), Decimal(y)))
-    right, down = lattice.right * mantissa, lattice.down * mantissa
-    julia_x, julia_y = map(float, field.julia or (0, 0))
-    values = {
-        **{"anchor_x": x, "anchor_y": y, "anchor_column": anchor_at.real, "anchor_row": anchor_at.imag},
-        **{"right_x": right.real, "right_y": right.imag, "down_x": down.real, "down_y": down.imag},
-        **{"spacing": mantissa, "spacing_e": exponent, "julia_x": julia_x, "julia_y": julia_y},
-        "radius2": field.escape_radius**2,
-        # Closing an orbit within a tolerance is like moving c that far, which a Julia set's c must not be.
-        "cycle_tolerance": 0 if field.julia else float(lattice.spacing) * _CYCLE_ERROR,
-        "limit": field.limit,
-    }
-    reference = None
+    record["spacing"], record["spacing_e"] = mantissa, exponent
+    record["limit"], record["radius2"] = field.limit, field.escape_radius**2
+    put("right", lattice.right * mantissa)
+    put("down", lattice.down * mantissa)
+    put("anchor", complex(*map(float, lattice.anchor)))
+    anchor, reference = lattice.anchor, None
+
     if method.perturbed:
         from .reference import reference_for
 
-        rim = _rim(field, exponent)
-        log2_reach = lattice.log2_spacing + math.log2(lattice.reach)
+        rim, log2_reach = _rim(field, exponent), lattice.log2_spacing + math.log2(lattice.reach)
         bailout = 4.0 if rim < 0 else min(field.escape_radius, 4.0)  # as `handover` in perturb.glsl
-        need = lattice.anchor, lattice.log2_spacing, log2_reach, field.limit, bailout
-        reference = reference_for(station, *need, method.real, most_steps)
-        values |= {"rim": rim, "end": reference.end, "log2_reach": log2_reach}
-        values["log2_tolerance"] = math.log2(_SKIP_ERROR / max(lattice.reach, 256))
+        reference = reference_for(station, field, log2_reach, bailout, method.real, most_steps)
+        record["rim"], record["end"], record["log2_reach"] = rim, reference.end, log2_reach
+        record["log2_tolerance"] = math.log2(_SKIP_ERROR / max(lattice.reach, 256))
+    else:
+        # Plain numbers count from the anchor as they can hold it, so that its rounding moves no sample.
+        anchor = Decimal(float(record["anchor_x"])), Decimal(float(record["anchor_y"]))
+        if field.julia:
+            put("julia", complex(*map(float, field.julia)))  # and cycles must close exactly, since c may not move
+        else:
+            spacing, reach = float(lattice.spacing), lattice.reach + 1
+            record["cycle_tolerance2"] = (spacing * _CYCLE_ERROR) ** 2
+            head = anchor, spacing, reach, min(field.limit, int(reach**2) // 32, _LONGEST_HEAD)
+            series = station.keep("head start", head, lambda: head_start(*head, station.poll))
+            record["head_steps"], record["head_unit"] = series.steps, 1 / (reach * mantissa)
+            put("head", series.terms)
 
-    record = blank_record(method)
-    for name, value in values.items():
-        record[name] = value
+    anchor_at = lattice.position_of(anchor)
+    record["anchor_column"], record["anchor_row"] = anchor_at.real, anchor_at.imag
     return Plan(method, record, reference)
 
 
 def blank_record(method: Method) -> np.ndarray:
     """A field of one sample and one step."""
-    record = np.zeros((), [(name, method.real) for name in _REALS] + [(name, np.int32) for name in _INTEGERS])
-    for name in ("limit", "end", "block_width", "block_height", "count"):
+    reals = [(name, method.real, (TERMS,) if name in ("head_x", "head_y") else ()) for name in _REALS.split()]
+    record = np.zeros((), reals + [(name, np.int32, ()) for name in _INTEGERS.split()])
+    for name in ("limit", "head_steps", "end", "block_width", "block_height", "count"):
         record[name] = 1
     return record
 

@@ -3,7 +3,7 @@
 from ..devices.pool import Pool
 from ..escape.picture import count_rows, pixel_rows, prepare_picture, with_limit
 from ..scene.scene import Scene
-from .exporter import Advance, save_rows, save_scene
+from .exporter import Advance, save_numbers, save_pixels, save_scene, unwatched
 from .formats import RAW, Target
 
 
@@ -11,13 +11,14 @@ def check_room(target: Target, scene: Scene) -> None:
     target.check_room(scene.size, 4 if target.format is RAW else (1 if scene.look.is_grey else 3) * target.bits // 8)
 
 
-def export_escape(pool: Pool, scene: Scene, target: Target, advance: Advance | None = None) -> None:
+def export_escape(pool: Pool, scene: Scene, target: Target, advance: Advance = unwatched) -> None:
     if target.format is None:
         # Kalles Fraktaler has no automatic limit to leave it to.
         save_scene(target, with_limit(pool, scene) if target.path.suffix.lower() == ".kfr" else scene)
         return
     check_room(target, scene)
     scene = with_limit(pool, scene)
-    raw = target.format is RAW
-    rows = count_rows(pool, scene) if raw else pixel_rows(pool, prepare_picture(pool, scene, target.bits))
-    save_rows(target, scene, rows, scene.size[1], advance)
+    if target.format is RAW:
+        save_numbers(target, scene.size[::-1], count_rows(pool, scene), advance)
+    else:
+        save_pixels(target, scene, pixel_rows(pool, prepare_picture(pool, scene, target.bits)), advance)

@@ -12,11 +12,15 @@ from ..errors import Cancelled
 from ..scene.files import scene_text
 from ..scene.scene import Scene
 from .atomic import whole_file
-from .formats import RAW, Header, Target
+from .formats import Header, Target
 
 Advance = Callable[[float], None]
 
 _QUEUED_BANDS = 2
+
+
+def unwatched(amount: float) -> None:
+    pass
 
 
 def save_scene(target: Target, scene: Scene) -> None:
@@ -25,36 +29,35 @@ def save_scene(target: Target, scene: Scene) -> None:
         partial.write_text(text, encoding="ascii", newline="")
 
 
-def save_array(target: Target, scene: Scene, array: np.ndarray) -> None:
-    """Pixels or raw numbers that are already in memory."""
-    save_rows(target, scene, [array], len(array))
-
-
-def save_rows(
-    target: Target, scene: Scene, rows: Iterable[np.ndarray], height: int, advance: Advance | None = None
+def save_numbers(
+    target: Target, shape: tuple[int, ...], pieces: Iterable[tuple[int, np.ndarray]], advance: Advance = unwatched
 ) -> None:
+    """Write .npy from runs of rows in any order, each with the number of its first row."""
+    with whole_file(target.path) as partial, partial.open("wb") as file:
+        start = 0
+        for top, rows in pieces:
+            if not start:
+                np.lib.format.write_array_header_1_0(
+                    file, {"descr": rows.dtype.str, "fortran_order": False, "shape": shape}
+                )
+                start = file.tell()
+            file.seek(start + top * rows[0].nbytes)
+            file.write(np.ascontiguousarray(rows).data)
+            advance(rows.size)
+
+
+def save_pixels(target: Target, scene: Scene, rows: Iterable[np.ndarray], advance: Advance = unwatched) -> None:
     """`rows` is drawn in this thread, which may own a GL context, while another encodes."""
-    assert target.format, "a scene file has no rows"
+    assert target.format, "a scene file has no pixels"
     write = import_module(f".writers.{target.format.name}", __package__).write
     rows = iter(rows)
     first = next(rows)
-    header = Header((height, *first.shape[1:]), first.dtype, scene_text(scene), scene.dpi, target.quality)
-    rows = _counted(itertools.chain([first], rows), advance)
+    header = Header((scene.size[1], *first.shape[1:]), first.dtype, scene_text(scene), scene.dpi, target.quality)
     with whole_file(target.path) as partial, partial.open("wb") as file:
-        if target.format is RAW:
-            write(file, header, rows)  # nothing to encode, so a thread would only take a core from the engine
-        else:
-            _overlapped(lambda queued: write(file, header, queued), rows)
+        _overlapped(lambda queued: write(file, header, queued), itertools.chain([first], rows), advance)
 
 
-def _counted(rows: Iterable[np.ndarray], advance: Advance | None) -> Iterator[np.ndarray]:
-    for some in rows:
-        yield some
-        if advance:
-            advance(some.shape[0] * some.shape[1])
-
-
-def _overlapped(consume: Callable[[Iterator[np.ndarray]], None], rows: Iterable[np.ndarray]) -> None:
+def _overlapped(consume: Callable[[Iterator[np.ndarray]], None], rows: Iterable[np.ndarray], advance: Advance) -> None:
     waiting: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
     room = threading.Semaphore(_QUEUED_BANDS)
     failures: list[BaseException] = []
@@ -82,6 +85,7 @@ def _overlapped(consume: Callable[[Iterator[np.ndarray]], None], rows: Iterable[
             if failures:
                 break
             waiting.put(some)
+            advance(some.shape[0] * some.shape[1])
         waiting.put(None)
         encoder.join()
     except BaseException as error:

@@ -13,7 +13,7 @@ from .atomic import check_destination
 
 @dataclass(frozen=True)
 class Format:
-    name: str  # also the module that writes it
+    name: str  # for a picture, also the module that writes it
     longest_side: int = MAX_SIDE
     most_bytes: float = float("inf")  # of raw pixels
     has_16_bits: bool = False
@@ -41,7 +41,7 @@ SCENE_SUFFIXES = (".toml", ".kfr")
 class Header:
     """All that a writer knows before the first row."""
 
-    shape: tuple[int, ...]  # rows, columns and channels; any shape for raw numbers
+    shape: tuple[int, ...]  # rows, columns and channels
     dtype: np.dtype
     text: str = ""  # the scene, in ASCII
     dpi: float | None = None
