@@ -130,8 +130,11 @@ class OpenCL:
     def clear(self, buffer: Any) -> None:
         cl.enqueue_fill_buffer(self.queue, buffer, np.uint32(0), 0, buffer.size)
 
-    def download(self, buffer: Any, array: np.ndarray) -> np.ndarray:
-        cl.enqueue_copy(self.queue, array, buffer)
+    def overwrite(self, buffer: Any, array: np.ndarray) -> None:
+        cl.enqueue_copy(self.queue, buffer, array)
+
+    def download(self, buffer: Any, array: np.ndarray, offset: int = 0) -> np.ndarray:
+        cl.enqueue_copy(self.queue, array, buffer, src_offset=offset)
         return array
 
     @contextmanager

@@ -8,12 +8,12 @@ class Pacer:
     """An amount of work that starts small and adapts until it takes `seconds`."""
 
     def __init__(self, first: int, least: int, most: int, seconds: float = DISPATCH_SECONDS) -> None:
-        self._least, self._most, self._seconds = least, most, seconds
+        self._least, self._most, self.seconds = least, most, seconds
         self.amount = max(least, min(first, most))
 
     def record(self, amount: int, seconds: float) -> None:
         """Note that `amount` took `seconds`."""
-        fitting = amount * self._seconds / max(seconds, 1e-7)
-        if amount < self.amount and seconds < self._seconds:
+        fitting = amount * self.seconds / max(seconds, 1e-7)
+        if amount < self.amount and seconds < self.seconds:
             return  # a short remainder is mostly overhead, and says nothing of the rate
         self.amount = int(max(self._least, min(fitting, self.amount * _MOST_GROWTH, self._most)))

@@ -14,6 +14,8 @@ Result = TypeVar("Result")
 
 class Pool(ABC):
     compute_seconds = 0.0  # wall time of the work, without start-up, builds or what the caller does between results
+    workers = 1
+    piece_seconds: float | None = None  # how long a piece should last, where handing one out is costly
 
     @property
     @abstractmethod

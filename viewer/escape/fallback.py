@@ -6,22 +6,13 @@ import numpy as np
 
 from ..devices.advice import how_to_get
 from ..errors import InputError
+from ..scene.plane import in_main_bulbs, norm
 from .engine import Engine
 from .field import SAMPLE, Blocks, Field
 from .plan import JULIA_FLOOR, PLAIN_FLOOR
 
 _BATCH = 1 << 15  # small enough to stay in cache
 _SMOOTH_RADIUS2, _LAST_STEPS, _STEEPEST, _TRIP_STEPS = 1e5, 80, 1e6, 16  # as in shaders/common/field.glsl
-
-
-def in_main_bulbs(c: np.ndarray) -> np.ndarray:
-    x, y2 = c.real - 0.25, c.imag**2
-    q = x * x + y2
-    return (q * (q + x) < 0.25 * y2) | ((c.real + 1) ** 2 + y2 < 0.0625)
-
-
-def norm(z: np.ndarray) -> np.ndarray:
-    return z.real**2 + z.imag**2
 
 
 class NumpyEngine(Engine):

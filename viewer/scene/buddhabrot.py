@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from .limits import MAX_ITERATIONS, MAX_POINTS
 from .numbers import parse_choice, parse_count, parse_flag, parse_float, parts, set_fields
@@ -9,11 +10,23 @@ from .view import View, parse_bounds
 
 SAMPLERS = ("auto", "uniform", "importance")
 TONES = ("auto", "linear", "sqrt", "log", "equalize")
+TURNS = {"buddhabrot": (0, 0, 0), "mandelbrot": (90, 90, 0), "logistic": (90, 0, 90)}
 
 DEFAULT_REGION = (Decimal(-2), Decimal(1), Decimal("-1.5"), Decimal("1.5"))
 DEFAULT_SIZE = (512, 512)
 DEFAULT_ITERATIONS = 1000
 HOME = View().covering(DEFAULT_REGION, DEFAULT_SIZE)
+
+# Each samples the whole disc or draws only long orbits, so that the region's edge does not show.
+_UPRIGHT = {"region": (-2, 2, -2, 2), "center": ("-0.45", 0), "zoom": "1.3", "rotate": 90, "size": (1400, 1600)}
+PRESETS: dict[str, dict[str, Any]] = {
+    "nebula": _UPRIGHT | {"nebula": (5000, 500, 50), "min_iters": 12, "points": "400M"},
+    "gold": _UPRIGHT | {"iters": 2000, "min_iters": 40, "points": "400M", "palette": "gilt"},
+    "filigree": _UPRIGHT | {"nebula": (200_000, 20_000, 4000), "min_iters": 1500, "points": "8M"},
+    "ghost": _UPRIGHT | {"anti": True, "iters": 500, "points": "40M", "palette": "glacier"},
+    "logistic": {"anti": True, "turn": "logistic", "region": (-2, "0.25", "-1e-9", "1e-9"), "iters": 4000}
+    | {"bounds": ("-2.02", "-0.7", "-2.05", "2.05"), "size": (1200, 1600), "points": "200k", "palette": "ember"},
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +38,7 @@ class Buddhabrot:
     nebula: tuple[int, ...] | None = None  # a limit each for red, green and blue
     sampler: str = "auto"
     region: tuple[Decimal, Decimal, Decimal, Decimal] = DEFAULT_REGION
-    turn: tuple[float, ...] = (0.0, 0.0)  # degrees through the four dimensions of (z, c)
+    turn: tuple[float, ...] = (0.0, 0.0, 0.0)  # degrees: Re z to Re c, Im z to Im c, and up toward what A left out
     tone: str = "auto"
     exposure: float = 0.0  # stops
     gamma: float = 1.0
@@ -33,6 +46,7 @@ class Buddhabrot:
 
     def __post_init__(self) -> None:
         limits = None if self.nebula is None else parts(self.nebula, "nebula", "R", "G", "B")
+        turn = TURNS.get(str(self.turn).strip().lower(), self.turn)
         set_fields(
             self,
             points=parse_count(self.points, "points", 1, MAX_POINTS),
@@ -42,7 +56,7 @@ class Buddhabrot:
             nebula=limits and tuple(parse_count(limit, "nebula limit", 1, MAX_ITERATIONS) for limit in limits),
             sampler=parse_choice(self.sampler, "sampler", SAMPLERS),
             region=parse_bounds(self.region, "region"),
-            turn=tuple(parse_float(angle, "turn") for angle in parts(self.turn, "turn", "A", "B")),
+            turn=tuple(parse_float(angle, "turn") for angle in parts(turn, "turn", "A", "B", "C")),
             tone=parse_choice(self.tone, "tone", TONES),
             exposure=parse_float(self.exposure, "exposure", -20, 20),
             gamma=parse_float(self.gamma, "gamma", 0.05, 20),

@@ -1,4 +1,4 @@
-"""Find the texts inside a picture without decoding its pixels, so that its size is no matter."""
+"""Find the texts inside a picture or checkpoint without decoding its pixels, so that its size is no matter."""
 
 import io
 import os
@@ -13,6 +13,8 @@ from .limits import MAX_FILE_BYTES
 
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 PNG_KEYWORD = b"Brotscope"
+ZIP_SIGNATURE = b"PK\x03\x04"
+CHECKPOINT_SCENE = "scene.toml"
 
 _PNG_KEYWORDS = (PNG_KEYWORD, b"Comment", b"Metadata")
 _JPEG_COMMENT, _JPEG_SCAN = 0xFE, 0xDA
@@ -32,8 +34,10 @@ def embedded_texts(file: BinaryIO) -> list[bytes] | None:
             return _webp_texts(file)
         if start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
             return _tiff_texts(file)
+        if start.startswith(ZIP_SIGNATURE):
+            return _checkpoint_texts(file)
     except (struct.error, zlib.error, EOFError):
-        raise InputError("the picture is damaged or cut off.") from None
+        raise InputError("the file is damaged or cut off.") from None
     return [] if start.startswith(b"BM") and b"\0" in start else None
 
 
@@ -88,6 +92,18 @@ def _webp_texts(file: BinaryIO) -> list[bytes]:
             return _tiff_texts(io.BytesIO(_exactly(file, length).removeprefix(b"Exif\0\0")))
         file.seek(length + length % 2, os.SEEK_CUR)
     return []
+
+
+def _checkpoint_texts(file: BinaryIO) -> list[bytes]:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(file) as archive, archive.open(CHECKPOINT_SCENE) as member:
+            return [member.read(MAX_FILE_BYTES + 1)]
+    except KeyError:
+        raise InputError("this is a ZIP archive, but no checkpoint; unpack it first.") from None
+    except (zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError) as error:
+        raise EOFError from error
 
 
 def _tiff_texts(file: BinaryIO) -> list[bytes]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError, shown, suggestion
 from . import native
-from .embedded import embedded_texts
+from .embedded import ZIP_SIGNATURE, embedded_texts
 from .foreign import kfr, par, tomls, xpf
 from .scene import Scene
 from .text import cleaned, decode, parse_toml, read_text, reading
@@ -40,6 +40,13 @@ def load(path: str | os.PathLike[str], entry: str | None = None) -> Scene:
             if _is_scene(text):
                 return parse_scene(text, entry)
         raise InputError("this picture carries no scene. Editors often strip it, and BMP has no room for one.")
+
+
+def is_checkpoint(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with reading(path), open(path, "rb") as file:
+        return file.read(len(ZIP_SIGNATURE)) == ZIP_SIGNATURE
 
 
 def _is_scene(text: str) -> bool:

@@ -48,6 +48,10 @@ def parse_float(value: object, name: str, least: float = -1e9, most: float = 1e9
     return number
 
 
+def parse_seconds(value: object, name: str) -> float | None:
+    return None if value is None else parse_float(value, name, 1e-3, 1e9)
+
+
 def parse_count(value: object, name: str, least: int, most: int) -> int:
     """A whole number, written as 50000000, 50,000,000, 5e7 or 50M."""
     text = _text(value, name).replace("_", "")

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError, suggestion
 from . import buddhabrot
 from .buddhabrot import Buddhabrot
-from .numbers import parse_float, parse_paper, parts
+from .numbers import parse_choice, parse_float, parse_paper, parts
 from .scene import Scene
 from .view import View
 
@@ -29,7 +29,7 @@ _NAMES = {*_SCENE, *_VIEW, *_LOOK, *_BUDDHABROT, "center", "bounds", "print"}
 def home_view(scene: Scene) -> View:
     """The view of the whole of whichever fractal the scene draws."""
     if scene.buddhabrot:
-        return buddhabrot.HOME
+        return View().covering(buddhabrot.DEFAULT_REGION, scene.size)
     return JULIA_HOME if scene.julia else View()
 
 
@@ -37,6 +37,23 @@ def escape_scene(scene: Scene | None, settings: Mapping[str, Any]) -> Scene:
     if scene and scene.buddhabrot:
         raise InputError("this scene is a Buddhabrot; draw it with `brotscope buddhabrot` or render_buddhabrot().")
     return apply_settings(scene or Scene(), settings)
+
+
+def buddhabrot_scene(scene: Scene | None, settings: Mapping[str, Any]) -> Scene:
+    """A scene of the other kind lends its view and its palette."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    if not (scene and scene.buddhabrot):
+        fresh = Scene(buddhabrot.HOME, buddhabrot.DEFAULT_SIZE, buddhabrot.DEFAULT_ITERATIONS, buddhabrot=Buddhabrot())
+        if scene and scene.julia:
+            raise InputError("this scene is a Julia set, which has no Buddhabrot.")
+        if not scene and "preset" not in given and str(given.get("tone")).lower() == "linear":
+            given.setdefault("palette", "grey")  # so that the least count is 0 and the greatest 255, with no tint between
+        scene = replace(fresh, view=scene.view, look=scene.look) if scene else fresh
+    if "preset" in given:
+        scene = apply_settings(scene, buddhabrot.PRESETS[parse_choice(given.pop("preset"), "preset", [*buddhabrot.PRESETS])])
+    scene = apply_settings(scene, given)
+    assert scene.buddhabrot
+    return replace(scene, iterations=max(scene.buddhabrot.nebula or [scene.iterations or buddhabrot.DEFAULT_ITERATIONS]))
 
 
 def apply_settings(scene: Scene, settings: Mapping[str, Any]) -> Scene:

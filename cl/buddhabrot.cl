@@ -1,0 +1,107 @@
+// What both shapes of the Buddhabrot kernel share: from a sample's number to c, and from z to a counter.
+// viewer/buddhabrot/job.py fills the Job.
+//
+// FIXED computes in 64-bit fixed point, for zoomed views on a device with no fast doubles. Unlike pairs of
+// floats, it gives a compiler nothing to fold away. WEIGHTED draws c from a table of cells. FOLDED keeps only
+// the top half of a picture that is its own mirror image. There are PLANES histograms, one for each limit.
+
+#include "common/bulbs.glsl"
+#include "random.cl"
+
+#if FIXED
+// 52 bits of fraction. Factors must be under 32.
+typedef long scalar;
+typedef long number;
+FUNCTION number mul_add(number a, number b, number c) { return mul_hi(a << 6, b << 6) + c; }
+FUNCTION lanes approximate(number a) { return (float)a * 0x1p-52f; }
+#else
+typedef real scalar;
+typedef lanes number;
+FUNCTION number mul_add(number a, number b, number c) { return fma(a, b, c); }
+FUNCTION lanes approximate(number a) { return a; }
+#endif
+
+typedef struct { number x, y; } Pair;
+
+// A direction in the four dimensions of (z, c), and how far along it the picture's centre lies, negated.
+typedef struct { scalar zx, zy, cx, cy, shift; } Axis;
+
+typedef struct {
+    scalar middle_x, middle_y, span_x, span_y;  // the region
+    scalar radius2;
+    Axis across, down;
+    scalar pixels;                              // to a unit of the plane; a plain integer where FIXED
+    int width, height, rows;                    // a histogram has `rows` of them
+    int limits[3];                              // rising; the last is the overall limit
+    int least;                                  // the lowest count that is drawn
+    int finest;                                 // the level of a cell that weighs 1
+    uint key0, key1;
+} Job;
+
+typedef struct { Pair c; uint_lanes weight; } Sample;
+
+// A cell of level k is the region halved k times, across and down in turn. Each part is a table of CELLS + LANES.
+typedef struct { int x[CELLS + 16], y[CELLS + 16]; uint level[CELLS + 16]; } Cells;
+
+FUNCTION Pair next_z(Pair z, Pair c) {
+    return (Pair){mul_add(-z.y, z.y, mul_add(z.x, z.x, c.x)), mul_add(z.x + z.x, z.y, c.y)};
+}
+
+FUNCTION mask is_within(const Job *job, Pair z) { return mul_add(z.x, z.x, mul_add(z.y, z.y, 0)) <= job->radius2; }
+FUNCTION mask never_escapes(Pair c) { return in_main_bulbs(make_complex(approximate(c.x), approximate(c.y))); }
+
+// A place in a cell. The corner counts 2^-32 of the span from the region's middle.
+FUNCTION number coordinate(scalar middle, scalar span, int_lanes corner, uint_lanes halvings, uint_lanes random) {
+    int_lanes coarse = REINTERPRET(int, REINTERPRET(uint, corner) + (random >> halvings));
+    uint_lanes fine = random << 1 << (31 - halvings);
+#if FIXED
+    return middle + mul_hi((long)coarse << 32 | fine, span);
+#elif DOUBLES
+    return fma((CONVERT(double, coarse) + CONVERT(double, fine) * 0x1p-32) * 0x1p-32, span, middle);
+#else
+    return fma(CONVERT(float, coarse), span * 0x1p-32f, middle);
+#endif
+}
+
+// LANES samples in a row. They take the cells in turn, from a place that the seed decides.
+FUNCTION Sample sample_from(const Job *job, ulong index, __global const Cells *cells) {
+    Random random = random_from(index, job->key0, job->key1);
+    int_lanes x = INT_MIN, y = INT_MIN;
+    uint_lanes level = 0, weight = 1;
+#if WEIGHTED
+    uint cell = ((uint)index + job->key0) % CELLS;
+    x = LOAD(cells->x + cell), y = LOAD(cells->y + cell), level = LOAD(cells->level + cell);
+    weight <<= (uint)job->finest - level;
+#endif
+    Pair c = {coordinate(job->middle_x, job->span_x, x, (level + 1) / 2, random.x),
+              coordinate(job->middle_y, job->span_y, y, level / 2, random.y)};
+    return (Sample){c, weight};
+}
+
+// How many steps of an orbit go to one plane. `count` is past the limit if the orbit never escaped.
+FUNCTION int steps_for_plane(const Job *job, int count, int plane) {
+    int limit = job->limits[3 - PLANES + plane], below = plane ? job->limits[2 - PLANES + plane] : 0;
+    if (ANTI) return count > limit ? limit : 0;
+    return count > below && count <= limit && count >= job->least ? count : 0;  // the host adds the planes up
+}
+
+FUNCTION lanes along(const Job *job, Axis axis, Pair z, Pair c, int sign, int length) {
+    number even = mul_add(z.x, axis.zx, mul_add(c.x, axis.cx, axis.shift));
+    number distance = mul_add(z.y, sign * axis.zy, mul_add(c.y, sign * axis.cy, even));
+    return fma(approximate(distance), spread(job->pixels), spread(0.5f * length));
+}
+
+typedef struct { mask hit; int_lanes counter; } Spot;
+
+// Where z falls, or with a sign of −1 its mirror image.
+FUNCTION Spot spot_of(const Job *job, Pair z, Pair c, int sign) {
+    lanes x = along(job, job->across, z, c, sign, job->width), y = along(job, job->down, z, c, sign, job->height);
+    mask hit = (x >= 0) & (x < (real)job->width) & (y >= 0) & (y < (real)job->height);
+    int_lanes row = CONVERT(int, hit ? y : spread(0)), mirror = job->height - 1 - row;
+    return (Spot){hit, (FOLDED ? smaller(row, mirror) : row) * job->width + CONVERT(int, hit ? x : spread(0))};
+}
+
+// A counter is two words, so it cannot wrap. The high one is touched only by a carry.
+FUNCTION void add_atomically(volatile __global uint *low, volatile __global uint *high, int counter, uint weight) {
+    if (atomic_add(low + counter, weight) > ~weight) atomic_inc(high + counter);
+}

@@ -1,0 +1,56 @@
+// The pilot pass of importance sampling: how often orbits from a cell land in the picture, and what they cost.
+//
+// Few orbits hit a small picture, but the derivative shows how large the cell's image is at each step. Where
+// that image reaches the picture, the share of it that the picture covers is counted as that much of a hit.
+
+#include "buddhabrot.cl"
+
+#define PILOT_SAMPLES 16  // for each cell
+
+FUNCTION lanes share_of_a_hit(const Job *job, Pair z, Pair c, lanes blur) {
+    lanes reach_x = 0.5f * job->width + blur, reach_y = 0.5f * job->height + blur, hits = 0;
+    lanes share = 0.25f * job->width * job->height / (reach_x * reach_y);
+#pragma unroll
+    for (int sign = 1; sign >= -1; sign -= 2) {
+        lanes x = along(job, job->across, z, c, sign, 0), y = along(job, job->down, z, c, sign, 0);
+        hits += (magnitude(x) < reach_x) & (magnitude(y) < reach_y) ? share : spread(0);
+    }
+    return hits;
+}
+
+// A work item takes LANES samples of one cell, and gives for each its hits and its steps.
+__kernel void survey(Job job, int count, int most_steps, __global const int4 *cells, __global float *hits_found,
+                     __global float *steps_taken) {
+    int index = get_global_id(0) * LANES;
+    if (index >= count * PILOT_SAMPLES) return;
+    int4 cell = cells[index / PILOT_SAMPLES];
+    Random random = random_from((ulong)cell.w * PILOT_SAMPLES + index % PILOT_SAMPLES, 0, 0);
+    uint across = (cell.z + 1) / 2, down = cell.z / 2;
+    Pair c = {coordinate(job.middle_x, job.span_x, cell.x, across, random.x),
+              coordinate(job.middle_y, job.span_y, cell.y, down, random.y)};
+    real cell_pixels = 0.25f * job.pixels * (job.span_x / (1 << across) + job.span_y / (1 << down));
+
+    Pair z = {0, 0}, kept = z;
+    Complex dz = constant_complex(0, 0);
+    lanes hits = 0, steps = 0;
+    mask within = YES, going = ANTI ? YES : !never_escapes(c);
+    for (int n = 1; n <= most_steps && any_lane(going); n++) {
+        dz = derivative_step(make_complex(z.x, z.y), dz, spread(1));
+        z = next_z(z, c);
+        // Once the image is as large as the set, its size no longer matters, and must not overflow.
+        lanes blur = (magnitude(dz.x) + magnitude(dz.y) + 0.5f) * cell_pixels;
+        dz = choose(blur < job.pixels, dz, scaled(dz, spread(0.25f)));
+        hits += going ? share_of_a_hit(&job, z, c, blur) : spread(0);
+        steps += going ? spread(1) : spread(0);
+        within = going ? is_within(&job, z) : within;
+        going = going && within && (ANTI || z.x != kept.x || z.y != kept.y);
+        if ((n & (n - 1)) == 0) kept = z;
+    }
+    // An orbit that outlasts the pilot may yet be drawn.
+    mask unknown = going && spread(most_steps) < spread(job.limits[2]);
+    mask drawn = unknown || (ANTI ? steps >= (real)min(most_steps, job.limits[3 - PLANES]) : !within && steps >= (real)job.least);
+    // One that just misses the lowest count suggests that others in its cell will reach it.
+    lanes nearly = ANTI ? spread(0) : smaller(steps / (real)job.least, spread(1));
+    STORE(drawn ? hits : within ? spread(0) : hits * nearly * nearly * nearly * 0.25f, hits_found + index);
+    STORE(steps, steps_taken + index);
+}

@@ -1,0 +1,88 @@
+"""The Buddhabrot in NumPy, for a machine with no OpenCL: uniform sampling in doubles, and slow."""
+
+
+import numpy as np
+
+from ..devices.advice import how_to_get
+from ..errors import InputError
+from ..scene.plane import in_main_bulbs, norm
+from .job import Job
+from .sampler import Sampler
+
+_BATCH = 1 << 18
+_HELD_HITS = 1 << 18
+
+
+class NumpySampler(Sampler):
+    def prepare(self, job: Job) -> None:
+        if job.weighted:
+            raise InputError(f"importance sampling needs OpenCL. {how_to_get('opencl')}")
+        self._job, self._planes = job, np.zeros(job.planes_shape, np.uint64)
+
+    def sample(self, job: Job, first: int, count: int) -> None:
+        self.prepare(job)
+        left, right, bottom, top = map(float, job.region)
+        stream = np.random.PCG64(job.seed)
+        stream.advance(2 * first)
+        for start in range(0, count, _BATCH):
+            x, y = np.random.Generator(stream).random((min(_BATCH, count - start), 2)).T
+            c = left + (right - left) * x + 1j * (bottom + (top - bottom) * y)
+            counts, below = self._counts(c), 0
+            for plane, limit in zip(self._planes, sorted(job.limits), strict=True):
+                if job.anti:
+                    steps = np.where(counts > limit, limit, 0)
+                else:
+                    steps = np.where((counts > below) & (counts <= limit) & (counts >= job.min_iterations), counts, 0)
+                self._draw(plane, c[steps > 0], steps[steps > 0])
+                below = limit
+
+    def drain(self) -> np.ndarray:
+        planes = self._planes
+        self.prepare(self._job)
+        return planes
+
+    def _counts(self, c: np.ndarray) -> np.ndarray:
+        """Past the limit where there is no escape."""
+        limit = max(self._job.limits)
+        counts, index = np.full(len(c), limit + 1), np.flatnonzero(~in_main_bulbs(c))
+        c = z = kept = c[index]
+        for n in range(1, limit + 1):
+            self.station.poll()
+            escaped = norm(z) > self._job.escape_radius**2
+            counts[index[escaped]] = n
+            going = ~escaped & (z != kept) if n > 1 else ~escaped
+            if n & (n - 1) == 0:
+                kept = z
+            index, z, c, kept = index[going], z[going], c[going], kept[going]
+            if not len(index):
+                break
+            z = z * z + c
+        return counts
+
+    def _draw(self, plane: np.ndarray, c: np.ndarray, steps: np.ndarray) -> None:
+        order = np.argsort(steps)
+        c, steps, z = c[order], steps[order], np.zeros(len(c), complex)
+        held: list[np.ndarray] = []
+        last = int(steps.max(initial=0))
+        for n in range(1, last + 1):
+            self.station.poll()
+            going = len(steps) - np.searchsorted(steps, n)
+            z, c = z[-going:] ** 2 + c[-going:], c[-going:]
+            held.append(np.array([z, c]))
+            if n == last or len(held) * going > _HELD_HITS or len(held) > 1000:
+                self._plot(plane, *np.concatenate(held, axis=1))
+                held = []
+
+    def _plot(self, plane: np.ndarray, z: np.ndarray, c: np.ndarray) -> None:
+        job, (width, height) = self._job, self._job.size
+        for sign in (1,) if job.folded else (1, -1):
+            parts = z.real, sign * z.imag, c.real, sign * c.imag, 1
+            x, y = (
+                sum(weight * part for weight, part in zip(axis, parts, strict=True) if weight) * job.pixels_per_unit + side / 2
+                for axis, side in zip(job.axes, job.size, strict=True)
+            )
+            hit = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+            row, column = y[hit].astype(int), x[hit].astype(int)
+            np.add.at(plane.reshape(-1), (np.minimum(row, height - 1 - row) if job.folded else row) * width + column, np.uint64(1))
+
+

@@ -1,0 +1,139 @@
+"""What a Buddhabrot's sums depend on, worked out from a scene."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from ..errors import InputError, shown
+from ..scene.buddhabrot import DEFAULT_ITERATIONS, Buddhabrot
+from ..scene.scene import Scene
+from ..scene.view import View
+
+CELLS = 1 << 18
+COARSEST = 12  # the level of the largest cell
+SMALLEST_VIEW = Decimal("1e-6")  # the pilot pass works in singles, and finds nothing smaller
+
+_FRACTION_BITS = 52  # as in cl/buddhabrot.cl
+_SMALLEST_SINGLES_PIXEL = 2.0**-15  # 256 floats across it
+_LARGEST_RADIUS, _LARGEST_REGION = 4, 8  # squares must fit the fixed point
+_SMALL_VIEW, _LONG_ORBITS = 1 / 16, 100  # a share of the region, or a lowest count, at which a pilot pass pays
+
+
+@dataclass(frozen=True)
+class Job:
+    view: View
+    size: tuple[int, int]
+    limits: tuple[int, ...]  # one for each channel
+    escape_radius: float
+    min_iterations: int
+    anti: bool
+    region: tuple[Decimal, Decimal, Decimal, Decimal]
+    turn: tuple[float, ...]
+    seed: int
+    sampler: str  # uniform or importance
+
+    @property
+    def axes(self) -> np.ndarray:
+        """The picture's right and down, each as weights of z.x, z.y, c.x and c.y and a constant."""
+        (cos_a, sin_a), (cos_b, sin_b), (cos_c, sin_c) = map(_cos_sin, self.turn)
+        x = np.array([cos_a, 0, sin_a, 0, -float(self.view.re)])
+        y = np.array([sin_c * sin_a, cos_c * cos_b, -sin_c * cos_a, cos_c * sin_b, -float(self.view.im)])
+        right, up = self.view.axes
+        return np.array([right.real * x + right.imag * y, -up.real * x - up.imag * y])
+
+    @property
+    def pixels_per_unit(self) -> float:
+        return self.size[1] / float(self.view.height)
+
+    @property
+    def folded(self) -> bool:
+        """Whether mirroring an orbit just turns the picture upside down, so that half a histogram will do."""
+        across, down = self.axes
+        return not (across[[1, 3]].any() or down[[0, 2, 4]].any())
+
+    @property
+    def precise(self) -> bool:
+        return 1 / self.pixels_per_unit < _SMALLEST_SINGLES_PIXEL
+
+    @property
+    def weighted(self) -> bool:
+        return self.sampler == "importance"
+
+    @property
+    def planes_shape(self) -> tuple[int, int, int]:
+        """Of the histograms as a device holds them."""
+        width, height = self.size
+        return len(self.limits), (height + 1) // 2 if self.folded else height, width
+
+    @property
+    def finest(self) -> int:
+        """The level of a cell that weighs 1: far smaller than the view, with the largest weight within 32 bits."""
+        left, right, bottom, top = map(float, self.region)
+        zoom = math.log2((right - left) * (top - bottom) / float(self.view.height) ** 2)
+        return min(26 + max(0, round(zoom)), COARSEST + 31)
+
+    @property
+    def scale(self) -> float:
+        """What makes weighted sums those that uniform sampling would give."""
+        return CELLS / 2**self.finest
+
+    @property
+    def keys(self) -> tuple[int, int]:
+        """Hashed, since the first also chooses the first cell, and seeds are mostly small."""
+        digest = hashlib.blake2b(self.seed.to_bytes(8, "little"), digest_size=8).digest()
+        return int.from_bytes(digest[:4], "little"), int.from_bytes(digest[4:], "little")
+
+    def record(self, scalar: type[np.number]) -> np.ndarray:
+        """The Job of cl/buddhabrot.cl, in floats, doubles or fixed point."""
+        left, right, bottom, top = map(float, self.region)
+        numbers = np.array([(left + right) / 2, (bottom + top) / 2, right - left, top - bottom, self.escape_radius**2])
+        numbers = np.append(numbers, self.axes.clip(-1000, 1000))
+        scalars = np.append(numbers * (2.0**_FRACTION_BITS if scalar is np.int64 else 1), self.pixels_per_unit)
+        limits = (0, 0, *sorted(self.limits))[-3:]
+        whole = *self.size, self.planes_shape[1], *limits, self.min_iterations, self.finest, *self.keys
+        return np.array((scalars, whole), [("scalars", scalar, len(scalars)), ("whole", np.uint32, len(whole))])
+
+    def sums(self, planes: np.ndarray) -> np.ndarray:
+        """Each channel's hits, shape (channels, H, W), from the histograms that a device keeps."""
+        if not self.anti:
+            planes = planes.cumsum(axis=0)  # an orbit is drawn once, in the plane of the lowest limit that admits it
+        planes = planes[np.argsort(np.argsort(self.limits, kind="stable"))]
+        if self.folded:
+            half = planes.shape[1]
+            whole = np.zeros((len(planes), *self.size[::-1]), planes.dtype)
+            whole[:, :half] = planes
+            whole[:, -half:] += planes[:, ::-1]  # an odd height's middle row takes both mirror images
+            planes = whole
+        return planes * self.scale if self.weighted else planes
+
+
+def job_of(scene: Scene) -> Job:
+    settings = scene.buddhabrot or Buddhabrot()
+    limits = settings.nebula or (scene.iterations or DEFAULT_ITERATIONS,)
+    if scene.view.height < SMALLEST_VIEW:
+        raise InputError(
+            f"the view is {scene.view.height:.3g} high, past the Buddhabrot's precision; zoom out to {SMALLEST_VIEW:g} or more."
+        )
+    if scene.escape_radius > _LARGEST_RADIUS:
+        raise InputError(f"escape radius {scene.escape_radius:g} is past the Buddhabrot's limit of {_LARGEST_RADIUS}.")
+    left, right, bottom, top = settings.region
+    if max(map(abs, settings.region)) > _LARGEST_REGION or min(right - left, top - bottom) < Decimal("1e-12"):
+        region = shown(" ".join(map(str, settings.region)))
+        raise InputError(f"region {region} must lie within ±{_LARGEST_REGION}, and be at least 1e-12 across.")
+    if settings.min_iterations > max(limits) and not settings.anti:
+        raise InputError(f"min-iters {settings.min_iterations:,} is above the limit of {max(limits):,}; raise --iters.")
+    sampler = settings.sampler
+    if sampler == "auto":
+        share = scene.view.height**2 * scene.size[0] / scene.size[1] / ((right - left) * (top - bottom))
+        pays = share < _SMALL_VIEW or (settings.min_iterations >= _LONG_ORBITS and not settings.anti)
+        sampler = "importance" if pays else "uniform"
+    shared = settings.min_iterations, settings.anti, settings.region, settings.turn, settings.seed
+    return Job(scene.view, scene.size, limits, scene.escape_radius, *shared, sampler)
+
+
+def _cos_sin(degrees: float) -> tuple[float, float]:
+    direction = View(rotation=degrees).axes[0]
+    return direction.real, direction.imag

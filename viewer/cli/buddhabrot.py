@@ -1,0 +1,94 @@
+"""`brotscope buddhabrot`"""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from . import options
+
+settings = options.group(
+    click.option("--preset", metavar="NAME", help="nebula, gold, ghost, filigree or logistic."),
+    click.option("-p", "--points", metavar="N", help="Samples. 1,000,000 by default."),
+    click.option("--seed", metavar="N", help="Chooses the random stream."),
+    click.option("--min-iters", metavar="N", help="Draw only orbits at least this long."),
+    options.switch("anti", "Draw the orbits that do not escape."),
+    click.option("--nebula", metavar="R,G,B", help="An iteration limit for each colour."),
+    click.option("--sampler", metavar="NAME", help="auto, uniform or importance."),
+    click.option("--region", nargs=4, metavar="XMIN XMAX YMIN YMAX", help="Where c is drawn from."),
+    click.option("--turn", metavar="A,B,C", help="Degrees through the four dimensions; or mandelbrot, or logistic."),
+    click.option("--tone", metavar="MODE", help="auto, linear, sqrt, log or equalize."),
+    click.option("--exposure", metavar="STOPS", help="Brighter or darker."),
+    click.option("--gamma", metavar="X", help="Above 1 lifts the shadows."),
+    click.option("--balance", metavar="R,G,B", help="A gain for each colour."),
+)
+
+
+@click.command()
+@click.argument("words", nargs=-1, metavar="[FILE | SIZE POINTS ITERS OUTPUT]")
+@click.option("-o", "--output", metavar="FILE", help=f"buddhabrot.bmp by default. {options.OUTPUT_HELP}")
+@options.group(options.framing, options.paper, options.palette, settings, options.escape_radius)
+@click.option("--time", metavar="SECONDS", help="Stop after this long.")
+@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@options.group(options.encoding, options.device, options.batch)
+def command(words: tuple[str, ...], bits: str, quality: str | None, stats: str | None, **flags: Any) -> int:
+    """Draw a Buddhabrot, with no display. Ctrl-C writes the picture so far.
+
+    FILE is a scene, a picture that carries one, or a checkpoint to go on from or to tone again.
+    """
+    from ..devices.pool import open_pool
+    from ..export.buddhabrot import begin, check_room, export_buddhabrot, expose
+    from ..export.exporter import save_scene
+    from ..export.formats import target_of
+    from ..scene.files import is_checkpoint
+    from ..scene.limits import MAX_POINTS
+    from ..scene.numbers import parse_seconds
+    from ..scene.settings import buddhabrot_scene
+    from .report import progress, say, say_scene, statistics
+
+    file = _take_short_form(words, flags)
+    backend, scheduler = options.take_backend(flags), flags.pop("scheduler")
+    target = target_of(flags.pop("output") or "buddhabrot.bmp", bits, quality)
+    seconds, named = parse_seconds(flags.pop("time"), "time"), flags.pop("checkpoint")
+    checkpoint = Path(named) if named else Path(file) if file and is_checkpoint(file) else None
+    if checkpoint and os.path.realpath(checkpoint) in map(os.path.realpath, [target.path, stats or ""]):
+        raise InputError(f"'{checkpoint}' cannot be both the checkpoint and an output; give each its own name.")
+    if seconds and flags["points"] is None:
+        flags["points"] = MAX_POINTS
+    scene = buddhabrot_scene(options.opened(file, flags), flags)
+    assert scene.buddhabrot
+    check_room(target, scene)
+
+    status, points = 0, None if scene.buddhabrot.points == MAX_POINTS else scene.buddhabrot.points
+    if target.format is None:
+        save_scene(target, scene)
+    else:
+        with open_pool(backend, scheduler) as pool, statistics(stats, pool):
+            exposure = begin(pool, scene, checkpoint)
+            how = {"sampler": exposure.job.sampler, "seed": scene.buddhabrot.seed, "tone": scene.buddhabrot.tone}
+            say_scene(scene, points=points and f"{points:,}", time=seconds, **how, output=target.path)
+            try:
+                with progress(points, " points", exposure.points) as advance:
+                    expose(pool, scene, exposure, seconds, checkpoint, advance)
+            except KeyboardInterrupt:
+                if not exposure.points:
+                    raise
+                status = 130
+                say(f"stopped at {exposure.points:,} points")
+            export_buddhabrot(scene, exposure, target)
+    say(f"wrote {target.path}")
+    return status
+
+
+def _take_short_form(words: tuple[str, ...], flags: dict[str, Any]) -> str | None:
+    """Move SIZE POINTS ITERS OUTPUT, or the first few of them, into `flags`. Gives FILE if that is what was meant."""
+    if len(words) == 1 and (os.path.exists(words[0]) or not words[0].lower().replace("x", "").isdigit()):
+        return words[0]
+    if len(words) > 4:
+        raise InputError(f"there are {len(words)} arguments; the short form is SIZE POINTS ITERS OUTPUT.")
+    for name, word in zip(("size", "points", "iters", "output"), words, strict=False):
+        if flags[name] is None:
+            flags[name] = word
+    return None
