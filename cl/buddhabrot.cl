@@ -23,7 +23,7 @@ FUNCTION lanes approximate(number a) { return a; }
 
 typedef struct { number x, y; } Pair;
 
-// A direction in the four dimensions of (z, c), and how far along it the picture's centre lies, negated.
+// A column or row as a weighted sum of z and c. Where FIXED it is in units of the plane, from the picture's middle.
 typedef struct { scalar zx, zy, cx, cy, shift; } Axis;
 
 typedef struct {
@@ -48,7 +48,11 @@ FUNCTION Pair next_z(Pair z, Pair c) {
 }
 
 FUNCTION mask is_within(const Job *job, Pair z) { return mul_add(z.x, z.x, mul_add(z.y, z.y, 0)) <= job->radius2; }
-FUNCTION mask never_escapes(Pair c) { return in_main_bulbs(make_complex(approximate(c.x), approximate(c.y))); }
+
+FUNCTION mask never_escapes(Pair c) {
+    Complex point = make_complex(approximate(c.x), approximate(c.y));
+    return in_main_bulbs(point) || in_next_bulbs(point);
+}
 
 // A place in a cell. The corner counts 2^-32 of the span from the region's middle.
 FUNCTION number coordinate(scalar middle, scalar span, int_lanes corner, uint_lanes halvings, uint_lanes random) {
@@ -79,26 +83,38 @@ FUNCTION Sample sample_from(const Job *job, ulong index, __global const Cells *c
 }
 
 // How many steps of an orbit go to one plane. `count` is past the limit if the orbit never escaped.
-FUNCTION int steps_for_plane(const Job *job, int count, int plane) {
+FUNCTION int_lanes steps_for_plane(const Job *job, int_lanes count, int plane) {
     int limit = job->limits[3 - PLANES + plane], below = plane ? job->limits[2 - PLANES + plane] : 0;
-    if (ANTI) return count > limit ? limit : 0;
-    return count > below && count <= limit && count >= job->least ? count : 0;  // the host adds the planes up
+    if (ANTI) return count > limit ? (int_lanes)limit : (int_lanes)0;
+    return count > max(below, job->least - 1) && count <= limit ? count : (int_lanes)0;  // the host adds the planes up
 }
 
-FUNCTION lanes along(const Job *job, Axis axis, Pair z, Pair c, int sign, int length) {
-    number even = mul_add(z.x, axis.zx, mul_add(c.x, axis.cx, axis.shift));
-    number distance = mul_add(z.y, sign * axis.zy, mul_add(c.y, sign * axis.cy, even));
-    return fma(approximate(distance), spread(job->pixels), spread(0.5f * length));
+// A column or row of z, or with a sign of −1 of its mirror image. Where FOLDED, half the weights are 0.
+FUNCTION lanes along(const Job *job, Axis axis, Pair z, Pair c, int sign, bool is_row) {
+    bool real_parts = !FOLDED || !is_row, imaginary_parts = !FOLDED || is_row;
+    number sum = axis.shift;
+    if (real_parts) sum = mul_add(c.x, axis.cx, sum);
+    if (imaginary_parts) sum = mul_add(c.y, sign * axis.cy, sum);
+    if (real_parts) sum = mul_add(z.x, axis.zx, sum);
+    if (imaginary_parts) sum = mul_add(z.y, sign * axis.zy, sum);
+    return FIXED ? fma(approximate(sum), spread(job->pixels), spread(0.5f * (is_row ? job->height : job->width)))
+                 : approximate(sum);
 }
 
-typedef struct { mask hit; int_lanes counter; } Spot;
+// Sign bits combine in one instruction each, where compilers shuffle the outcomes of comparisons about.
+#if DOUBLES
+#define sign_of(value) as_int16(value).odd
+#else
+#define sign_of(value) REINTERPRET(int, value)
+#endif
 
-// Where z falls, or with a sign of −1 its mirror image.
+typedef struct { int_lanes hit, counter; } Spot;  // `hit` is negative within the picture
+
 FUNCTION Spot spot_of(const Job *job, Pair z, Pair c, int sign) {
-    lanes x = along(job, job->across, z, c, sign, job->width), y = along(job, job->down, z, c, sign, job->height);
-    mask hit = (x >= 0) & (x < (real)job->width) & (y >= 0) & (y < (real)job->height);
-    int_lanes row = CONVERT(int, hit ? y : spread(0)), mirror = job->height - 1 - row;
-    return (Spot){hit, (FOLDED ? smaller(row, mirror) : row) * job->width + CONVERT(int, hit ? x : spread(0))};
+    lanes x = along(job, job->across, z, c, sign, false), y = along(job, job->down, z, c, sign, true);
+    int_lanes hit = sign_of(x - job->width) & sign_of(y - job->height) & ~(sign_of(x) | sign_of(y));
+    uint_lanes row = REINTERPRET(uint, CONVERT(int, y)), mirror = job->height - 1 - row;
+    return (Spot){hit, REINTERPRET(int, (FOLDED ? smaller(row, mirror) : row) * job->width + REINTERPRET(uint, CONVERT(int, x)))};
 }
 
 // A counter is two words, so it cannot wrap. The high one is touched only by a carry.

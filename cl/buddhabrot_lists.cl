@@ -2,187 +2,201 @@
 //
 // Most orbits end within FIRST_STEPS, and are drawn on the spot. The others join a list that is tested a trip
 // at a time, and then, if they are to be drawn, a list that is replayed. Both are topped up as they empty, so the
-// vectors stay full.
+// vectors stay full. Hits gather in a third list, and only the last loop, which adds them, is scalar.
 
 #include "buddhabrot.cl"
+#include "compress.cl"
 
-#define FIRST_STEPS 7  // more spares listing samples; fewer spares lanes that have nothing to draw
+#define FIRST_STEPS 6  // more spares listing samples; fewer spares lanes that have nothing to draw
 #define TRIP_STEPS 16
+#define CHAINS 3       // vectors tested side by side, to hide the latency of each
 #define CLAIM 1024     // samples taken at once
-#define FULL 128       // a list is worked on once it is this long
-#define ROOM (4 * (FULL + LANES) + FULL)
+#define FULL 192       // a list is worked on once it is this long
+#define ROOM (4 * FULL + 8 * CHAINS * LANES)
+
+typedef struct { real x[ROOM], y[ROOM]; } Pairs;
 
 typedef struct {
-    real cx[ROOM], cy[ROOM], x[ROOM], y[ROOM], kept_x[ROOM], kept_y[ROOM];
-    WORD n[ROOM];  // testing: the steps taken since the first ones. Drawing: the steps left
-    uint weight[ROOM];
-    int plane_start[ROOM];
+    Pairs c, z, kept;
+    int n[ROOM];  // under test: the steps taken. Being drawn: the steps left
+    int weight[ROOM], plane_start[ROOM];
     int length;
 } List;
 
 typedef struct { List testing, drawing; uint next, end; } Core;
-typedef struct { __global uint *low, *high; int size; } Histogram;
+typedef struct { int counter[ROOM], weight[ROOM], length; } Hits;
 
-typedef union { int_lanes all; int each[LANES]; } EachInt;
-typedef union { mask all; WORD each[LANES]; } EachWord;
+// A vector of a list's entries.
+typedef struct { Pair c, z, kept; int8 n, weight, plane_start; } Entries;
 
-#define LOAD_PAIR(list, x, y, at) ((Pair){LOAD((list)->x + (at)), LOAD((list)->y + (at))})
+#define FLAGS(condition) convert_int8(condition)
+#define LOAD_PAIR(pairs, at) ((Pair){LOAD((pairs).x + (at)), LOAD((pairs).y + (at))})
 
-FUNCTION void deposit(Histogram histogram, mask hit, int_lanes counters, uint_lanes weights) {
-    if (!any_lane(hit)) return;
-    EachInt weight = {REINTERPRET(int, weights)}, counter = {counters};
-    if (SHARED || WEIGHTED) {
-        for (uint hits = lane_bits(hit); hits;) {
-            int lane = highest_bit(hits);
-            hits ^= 1u << lane;
-            uint amount = weight.each[lane];
-            if (SHARED) add_atomically(histogram.low, histogram.high, counter.each[lane], amount);
-            else if ((histogram.low[counter.each[lane]] += amount) < amount) atomic_inc(histogram.high + counter.each[lane]);
-        }
-        return;
-    }
-    // A miss goes to a spare counter past the end, which costs less than a branch.
-    counter.all = CONVERT(int, hit) ? counters : histogram.size + CONVERT(int, LOAD(LANE_NUMBERS));
-    volatile const int *each = counter.each;  // read back from memory: quicker than picking a vector apart
-#pragma unroll
-    for (int lane = 0; lane < LANES; lane++) {
-        int at = each[lane];
-        if (++histogram.low[at] == 0) atomic_inc(histogram.high + at);
-    }
+FUNCTION int8 first_of(int count) { return (int8)(0, 1, 2, 3, 4, 5, 6, 7) < count; }
+
+FUNCTION Entries entries_at(__global const List *list, int at) {
+    return (Entries){LOAD_PAIR(list->c, at), LOAD_PAIR(list->z, at), LOAD_PAIR(list->kept, at), LOAD(list->n + at),
+                     WEIGHTED ? LOAD(list->weight + at) : (int8)1, PLANES > 1 ? LOAD(list->plane_start + at) : (int8)0};
 }
 
-FUNCTION void plot(const Job *job, Histogram histogram, mask wanted, Pair z, Pair c, int_lanes plane_start,
-                   uint_lanes weight) {
+FUNCTION void store_pair(Choice choice, Pair values, __global Pairs *to, int at) {
+    STORE(chosen_reals(choice, values.x), to->x + at);
+    STORE(chosen_reals(choice, values.y), to->y + at);
+}
+
+// Write the chosen entries at `at`, and give the place after them.
+FUNCTION int store(int8 chosen, Entries e, bool testing, __global List *list, int at) {
+    Choice choice = choice_of(chosen);
+    store_pair(choice, e.c, &list->c, at);
+    store_pair(choice, e.z, &list->z, at);
+    STORE(chosen_ints(choice, e.n), list->n + at);
+    if (testing) store_pair(choice, e.kept, &list->kept, at);
+    if (WEIGHTED) STORE(chosen_ints(choice, e.weight), list->weight + at);
+    if (PLANES > 1 && !testing) STORE(chosen_ints(choice, e.plane_start), list->plane_start + at);
+    return at + choice.count;
+}
+
+// Add z and its mirror image to the hits, where `wanted` is negative. Takes and gives the number of hits.
+FUNCTION int plot(const Job *job, int8 wanted, Entries e, Hits *hits, int length) {
 #pragma unroll
     for (int sign = 1; sign >= (FOLDED ? 1 : -1); sign -= 2) {
-        Spot spot = spot_of(job, z, c, sign);
-        deposit(histogram, wanted & spot.hit, plane_start + spot.counter, weight);
+        Spot spot = spot_of(job, e.z, e.c, sign);
+        Choice choice = choice_of(wanted & spot.hit);
+        STORE(chosen_ints(choice, e.plane_start + spot.counter), hits->counter + length);
+        if (WEIGHTED) STORE(chosen_ints(choice, e.weight), hits->weight + length);
+        length += choice.count;
     }
+    return length;
 }
 
-FUNCTION void close_up(__global List *list, int gap) {
-    int last = --list->length;
-    list->cx[gap] = list->cx[last], list->cy[gap] = list->cy[last];
-    list->x[gap] = list->x[last], list->y[gap] = list->y[last];
-    list->kept_x[gap] = list->kept_x[last], list->kept_y[gap] = list->kept_y[last];
-    list->n[gap] = list->n[last];
-    if (WEIGHTED) list->weight[gap] = list->weight[last];
-    if (PLANES > 1) list->plane_start[gap] = list->plane_start[last];
-}
-
-FUNCTION int append(__global List *list, real cx, real cy, real x, real y, int n, uint weight) {
-    int at = list->length++;
-    list->cx[at] = cx, list->cy[at] = cy;
-    list->x[at] = x, list->y[at] = y;
-    list->kept_x[at] = x, list->kept_y[at] = y;
-    list->n[at] = n;
-    if (WEIGHTED) list->weight[at] = weight;
-    return at;
-}
-
-FUNCTION void list_for_drawing(const Job *job, __global List *drawing, real cx, real cy, int count, uint weight) {
-    for (int plane = 0; plane < PLANES; plane++) {
-        int steps = steps_for_plane(job, count, plane);
-        if (steps) drawing->plane_start[append(drawing, cx, cy, 0, 0, steps, weight)] = plane * job->rows * job->width;
+FUNCTION void deposit(Hits *hits, int least, __global uint *low, __global uint *high) {
+    int length = hits->length;
+    if (length < least) return;
+#pragma unroll 4
+    for (int k = 0; k < length; k++) {
+        uint counter = hits->counter[k], weight = WEIGHTED ? hits->weight[k] : 1;
+        if (SHARED) add_atomically(low, high, counter, weight);
+        else if ((low[counter] += weight) < weight) atomic_inc(high + counter);
     }
+    hits->length = 0;
 }
 
 // Take the first steps of up to LANES new samples.
-FUNCTION void begin(const Job *job, __global Core *core, Sample sample, int available, Histogram histogram) {
-    Pair orbit[FIRST_STEPS], z = {0, 0};
-    mask present = LOAD(LANE_NUMBERS) < (real)available, within = YES, count = 0;
+FUNCTION void begin(const Job *job, Sample sample, int available, __global List *testing, Hits *hits) {
+    Entries e = {sample.c, {0, 0}, {0, 0}, 0, as_int8(sample.weight), 0};
+    int8 open = first_of(available);
+    // With a low limit, or where it is the others that are drawn, all go the long way.
+    if (!ANTI && job->limits[3 - PLANES] >= FIRST_STEPS) {
+        Pair orbit[FIRST_STEPS];
+        int8 within = -1;
 #pragma unroll
-    for (int n = 0; n < FIRST_STEPS; n++) {
-        count -= within;
-        orbit[n] = z = next_z(z, sample.c);
-        within &= is_within(job, z);
+        for (int n = 0; n < FIRST_STEPS; n++) {
+            e.n -= within;
+            orbit[n] = e.z = n ? next_z(e.z, e.c) : e.c;
+            within &= FLAGS(is_within(job, e.z));
+        }
+        int8 steps = e.n & open & ~within & (e.n >= job->least);
+        int length = hits->length;
+#pragma unroll
+        for (int n = 0; n < FIRST_STEPS; n++) {
+            e.z = orbit[n];
+            length = plot(job, n - steps, e, hits, length);
+        }
+        hits->length = length;
+        open &= within & ~FLAGS(never_escapes(e.c));
     }
-    // With low limits, which orbits to draw is no longer plain, and all go the long way.
-    bool plain = !ANTI && job->limits[3 - PLANES] >= FIRST_STEPS;
-    count &= present & ~within & (count >= job->least);
-    for (int n = 0; plain && n < FIRST_STEPS && job->least <= FIRST_STEPS; n++)
-        plot(job, histogram, count > n, orbit[n], sample.c, 0, sample.weight);
-
-    if (!plain) z = (Pair){0, 0};
-    mask open = present & (plain ? within & ~never_escapes(sample.c) : YES);
-    EachInt weight = {REINTERPRET(int, sample.weight)};
-    Each cx = {sample.c.x}, cy = {sample.c.y}, x = {z.x}, y = {z.y};
-    for (uint lanes_open = lane_bits(open); lanes_open;) {
-        int lane = highest_bit(lanes_open);
-        lanes_open ^= 1u << lane;
-        append(&core->testing, cx.each[lane], cy.each[lane], x.each[lane], y.each[lane], plain ? FIRST_STEPS : 0,
-               weight.each[lane]);
-    }
+    e.kept = e.z;
+    testing->length = store(open, e, true, testing, testing->length);
 }
 
-// A trip for each orbit under test. It goes backwards, so that a gap can be filled from the end.
-FUNCTION void test(const Job *job, __global Core *core) {
-    __global List *list = &core->testing;
-    for (int at = (list->length - 1) / LANES * LANES; at >= 0; at -= LANES) {
-        Pair z = LOAD_PAIR(list, x, y, at), c = LOAD_PAIR(list, cx, cy, at), kept = LOAD_PAIR(list, kept_x, kept_y, at);
-        mask before = LOAD(list->n + at), n = before, within = YES;
+// A trip for each orbit under test.
+FUNCTION void test(const Job *job, __global List *testing, __global List *drawing) {
+    int length = testing->length, kept = 0;
+    for (int at = 0; at < length; at += CHAINS * LANES) {
+        Entries group[CHAINS];
+        int8 within[CHAINS], taken[CHAINS];
+#pragma unroll
+        for (int k = 0; k < CHAINS; k++) group[k] = entries_at(testing, at + k * LANES), within[k] = -1, taken[k] = 0;
+#pragma unroll 1
         for (int step = 0; step < TRIP_STEPS; step++) {
-            n -= within;
-            z = next_z(z, c);
-            within &= is_within(job, z);
+#pragma unroll
+            for (int k = 0; k < CHAINS; k++) {
+                taken[k] -= within[k];
+                group[k].z = next_z(group[k].z, group[k].c);
+                within[k] = FLAGS(is_within(job, group[k].z));
+            }
         }
-        mask cycled = (z.x == kept.x) & (z.y == kept.y), doubled = (before ^ n) > before;
-        STORE(z.x, list->x + at), STORE(z.y, list->y + at), STORE(n, list->n + at);
-        STORE(doubled ? z.x : kept.x, list->kept_x + at), STORE(doubled ? z.y : kept.y, list->kept_y + at);
-        EachWord count = {within ? (mask)INT_MAX : n};
-        for (uint ended = lane_bits(~within | cycled | (n >= job->limits[2])) & first_lanes(list->length - at); ended;) {
-            int lane = highest_bit(ended), here = at + lane;
-            ended ^= 1u << lane;
-            list_for_drawing(job, &core->drawing, list->cx[here], list->cy[here], count.each[lane], list->weight[here]);
-            close_up(list, here);
+#pragma unroll
+        for (int k = 0; k < CHAINS; k++) {
+            Entries e = group[k];
+            int8 present = first_of(length - at - k * LANES), n = e.n + taken[k];
+            int8 going = within[k] & (n < job->limits[2]) & ~FLAGS((e.z.x == e.kept.x) & (e.z.y == e.kept.y));
+            mask doubled = CONVERT(WORD, (e.n ^ n) > e.n);
+            e.kept = (Pair){doubled ? e.z.x : e.kept.x, doubled ? e.z.y : e.kept.y};
+            e.n = n;
+            kept = store(present & going, e, true, testing, kept);
+            e.z = (Pair){0, 0};
+            for (int plane = 0; plane < PLANES; plane++) {
+                e.n = steps_for_plane(job, within[k] ? (int8)INT_MAX : n, plane);
+                e.plane_start = plane * job->rows * job->width;
+                drawing->length = store(present & ~going & (e.n > 0), e, false, drawing, drawing->length);
+            }
         }
     }
+    testing->length = kept;
 }
 
-FUNCTION void draw(const Job *job, __global List *list, Histogram histogram) {
-    for (int at = (list->length - 1) / LANES * LANES; at >= 0; at -= LANES) {
-        Pair z = LOAD_PAIR(list, x, y, at), c = LOAD_PAIR(list, cx, cy, at);
-        mask left = LOAD(list->n + at) & (LOAD(LANE_NUMBERS) < (real)(list->length - at));
-        int_lanes plane_start = PLANES > 1 ? LOAD(list->plane_start + at) : (int_lanes)0;
-        uint_lanes weight = WEIGHTED ? LOAD(list->weight + at) : (uint_lanes)1;
-        for (int step = 0; step < TRIP_STEPS; step++, left--) {
-            z = next_z(z, c);
-            plot(job, histogram, left > 0, z, c, plane_start, weight);
+// A trip for each orbit being drawn.
+FUNCTION void draw(const Job *job, __global List *drawing, Hits *hits, __global uint *low, __global uint *high) {
+    int length = drawing->length, kept = 0;
+    for (int at = 0; at < length; at += LANES) {
+        Entries e = entries_at(drawing, at);
+        int hit_count = hits->length;
+        e.n &= first_of(length - at);
+#pragma unroll 2
+        for (int step = 0; step < TRIP_STEPS; step++, e.n--) {
+            e.z = next_z(e.z, e.c);
+            hit_count = plot(job, -e.n, e, hits, hit_count);
         }
-        STORE(z.x, list->x + at), STORE(z.y, list->y + at), STORE(left, list->n + at);
-        for (uint ended = lane_bits(left <= 0) & first_lanes(list->length - at); ended;) {
-            int lane = highest_bit(ended);
-            ended ^= 1u << lane;
-            close_up(list, at + lane);
-        }
+        hits->length = hit_count;
+        kept = store(e.n > 0, e, false, drawing, kept);
+        deposit(hits, 2 * FULL, low, high);
     }
+    drawing->length = kept;
 }
 
 // progress[0] counts the samples claimed, and progress[1] the work items that ran out of trips.
-__kernel void accumulate(Job job, ulong first, uint count, int trips, __global const Cells *cells, __global Core *cores,
+__kernel void accumulate(Job given, ulong first, uint count, int trips, __global const Cells *cells, __global Core *cores,
                          volatile __global uint *progress, __global uint *low, __global uint *high) {
+    const Job job = given;
     __global Core *core = cores + get_global_id(0);
-    int size = PLANES * job.rows * job.width;
-    Histogram histogram = {low + (SHARED ? 0 : get_global_id(0) * (size + 16)), high, size};
+    __global List *testing = &core->testing, *drawing = &core->drawing;
+    if (!SHARED) low += get_global_id(0) * PLANES * job.rows * job.width;
+    Hits hits;
+    hits.length = 0;
     bool exhausted = false;
     while (trips > 0) {
-        if (core->drawing.length >= FULL || (exhausted && !core->testing.length && core->drawing.length)) {
-            trips -= core->drawing.length + LANES;
-            draw(&job, &core->drawing, histogram);
-        } else if (core->testing.length >= FULL || (exhausted && core->testing.length)) {
-            trips -= core->testing.length + LANES;
-            test(&job, core);
+        if (drawing->length >= FULL || (exhausted && drawing->length && !testing->length)) {
+            trips -= drawing->length + LANES;
+            draw(&job, drawing, &hits, low, high);
+        } else if (testing->length >= FULL || (exhausted && testing->length)) {
+            trips -= testing->length + LANES;
+            test(&job, testing, drawing);
         } else if (exhausted) {
-            return;
+            break;
         } else if (core->next < core->end) {
-            trips -= LANES;
-            begin(&job, core, sample_from(&job, first + core->next, cells), core->end - core->next, histogram);
-            core->next += LANES;
+            uint next = core->next, end = core->end;
+            for (; next < end && testing->length < FULL; next += LANES, trips -= LANES) {
+                begin(&job, sample_from(&job, first + next, cells), end - next, testing, &hits);
+                deposit(&hits, 2 * FULL, low, high);
+            }
+            core->next = next;
         } else {
             core->next = min(atomic_add(progress, CLAIM), count);
             core->end = min(core->next + CLAIM, count);
             exhausted = core->next == core->end;
         }
     }
-    atomic_inc(progress + 1);
+    deposit(&hits, 0, low, high);
+    if (trips <= 0) atomic_inc(progress + 1);
 }

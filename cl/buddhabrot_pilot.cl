@@ -6,19 +6,28 @@
 #include "buddhabrot.cl"
 
 #define PILOT_SAMPLES 16  // for each cell
+#define SPILL 2.0f
+
+// Samples spill over the cell's edges. A sliver of the set's boundary in a corner would otherwise go unseen, and
+// its rare orbits would be drawn with a huge weight.
+FUNCTION lanes around_cell(real middle, real span, int corner, uint halvings, uint_lanes random) {
+    lanes centre = coordinate(middle, span, corner, halvings, 1u << 31);
+    return centre + SPILL * (coordinate(middle, span, corner, halvings, random) - centre);
+}
 
 FUNCTION lanes share_of_a_hit(const Job *job, Pair z, Pair c, lanes blur) {
     lanes reach_x = 0.5f * job->width + blur, reach_y = 0.5f * job->height + blur, hits = 0;
     lanes share = 0.25f * job->width * job->height / (reach_x * reach_y);
 #pragma unroll
     for (int sign = 1; sign >= -1; sign -= 2) {
-        lanes x = along(job, job->across, z, c, sign, 0), y = along(job, job->down, z, c, sign, 0);
+        lanes x = along(job, job->across, z, c, sign, false) - 0.5f * job->width;
+        lanes y = along(job, job->down, z, c, sign, true) - 0.5f * job->height;
         hits += (magnitude(x) < reach_x) & (magnitude(y) < reach_y) ? share : spread(0);
     }
     return hits;
 }
 
-// A work item takes LANES samples of one cell, and gives for each its hits and its steps.
+// A work item takes LANES samples of one cell, and gives for each its hits and its steps, negated if it did not escape.
 __kernel void survey(Job job, int count, int most_steps, __global const int4 *cells, __global float *hits_found,
                      __global float *steps_taken) {
     int index = get_global_id(0) * LANES;
@@ -26,8 +35,8 @@ __kernel void survey(Job job, int count, int most_steps, __global const int4 *ce
     int4 cell = cells[index / PILOT_SAMPLES];
     Random random = random_from((ulong)cell.w * PILOT_SAMPLES + index % PILOT_SAMPLES, 0, 0);
     uint across = (cell.z + 1) / 2, down = cell.z / 2;
-    Pair c = {coordinate(job.middle_x, job.span_x, cell.x, across, random.x),
-              coordinate(job.middle_y, job.span_y, cell.y, down, random.y)};
+    Pair c = {around_cell(job.middle_x, job.span_x, cell.x, across, random.x),
+              around_cell(job.middle_y, job.span_y, cell.y, down, random.y)};
     real cell_pixels = 0.25f * job.pixels * (job.span_x / (1 << across) + job.span_y / (1 << down));
 
     Pair z = {0, 0}, kept = z;
@@ -46,11 +55,6 @@ __kernel void survey(Job job, int count, int most_steps, __global const int4 *ce
         going = going && within && (ANTI || z.x != kept.x || z.y != kept.y);
         if ((n & (n - 1)) == 0) kept = z;
     }
-    // An orbit that outlasts the pilot may yet be drawn.
-    mask unknown = going && spread(most_steps) < spread(job.limits[2]);
-    mask drawn = unknown || (ANTI ? steps >= (real)min(most_steps, job.limits[3 - PLANES]) : !within && steps >= (real)job.least);
-    // One that just misses the lowest count suggests that others in its cell will reach it.
-    lanes nearly = ANTI ? spread(0) : smaller(steps / (real)job.least, spread(1));
-    STORE(drawn ? hits : within ? spread(0) : hits * nearly * nearly * nearly * 0.25f, hits_found + index);
-    STORE(steps, steps_taken + index);
+    STORE(hits, hits_found + index);
+    STORE(within ? -steps : steps, steps_taken + index);
 }

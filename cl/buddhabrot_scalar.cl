@@ -42,7 +42,7 @@ FUNCTION void draw(const Job *job, Walker *w, __global uint *low, __global uint 
         w->z = next_z(w->z, w->sample.c);
         for (int sign = 1; sign >= (FOLDED ? 1 : -1); sign -= 2) {
             Spot spot = spot_of(job, w->z, w->sample.c, sign);
-            if (spot.hit) add_atomically(low, high, w->plane * job->rows * job->width + spot.counter, w->sample.weight);
+            if (spot.hit < 0) add_atomically(low, high, w->plane * job->rows * job->width + spot.counter, w->sample.weight);
         }
     }
     if (w->n == w->stop) next_plane(job, w);

@@ -9,33 +9,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .job import CELLS, COARSEST
+from .job import CELLS, COARSEST, Job
 
-# Takes rows of (x, y, level, serial number), and gives each cell's mean hits and mean steps.
+# Takes rows of (x, y, level, serial number), and gives the hits and the steps of a few samples of each.
 Survey = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 _SURVEYED = 24_000  # cells that the pilot pass looks at; the rest of the cutting is blind
-_FLOOR = 0.04  # the share of samples spread evenly, for what the pilot missed
-_INHERITED = 0.06  # of a parent's hits that a child keeps, whatever its own few samples show
-_STEPS_A_SAMPLE = 24  # what starting a sample costs
+_FLOOR = 0.3  # the share of samples spread evenly, for what the pilot missed
+_INHERITED = 0.06  # of a parent's variance that a child keeps, whatever its own few samples show
+_STRIP = 0.1
+_BUNCHING = 0.3  # a long orbit hits the same pixels again and again, which adds to the variance
+_STEPS_A_SAMPLE = 60  # what starting a sample costs
 
 
 class _Cells(NamedTuple):
     x: np.ndarray  # the corner, in 2^-32 of the region from its middle
     y: np.ndarray
     level: np.ndarray
-    hits: np.ndarray
+    variance: np.ndarray
     steps: np.ndarray
 
     def shares(self) -> np.ndarray:
-        """Of the samples. Noise for a given time is least where their density goes as √(hits / cost)."""
+        """Of the samples. Noise for a given time is least where their density goes as √(variance / cost)."""
         area = np.ldexp(1.0, -self.level)
-        worth = area * np.sqrt(self.hits / (self.steps + _STEPS_A_SAMPLE))
+        worth = area * np.sqrt(self.variance / (self.steps + _STEPS_A_SAMPLE))
         return worth / max(worth.sum(), 1e-300) + _FLOOR * area
 
     def halved(self, chosen: np.ndarray) -> "_Cells":
         """Each chosen cell keeps its first half, and the second halves follow at the end."""
-        x, y, level, hits, steps = (np.concatenate([column, column[chosen]]) for column in self)
+        x, y, level, variance, steps = (np.concatenate([column, column[chosen]]) for column in self)
         step = 1 << (31 - self.level[chosen] // 2)
         across = self.level[chosen] % 2 == 0
         second = slice(len(self.x), None)
@@ -43,7 +45,7 @@ class _Cells(NamedTuple):
         y[second] += step * ~across
         level[chosen] += 1
         level[second] += 1
-        return _Cells(x, y, level, hits, steps)
+        return _Cells(x, y, level, variance, steps)
 
     def greediest(self, finest: int, most: int) -> np.ndarray:
         """The cells within a factor of two of the largest share, but no more than `most`."""
@@ -52,7 +54,26 @@ class _Cells(NamedTuple):
         return chosen[np.argsort(-shares[chosen], kind="stable")[:most]]
 
 
-def plan_cells(survey: Survey, finest: int) -> np.ndarray:
+def _variance(job: Job, hits: np.ndarray, steps: np.ndarray, level: np.ndarray) -> np.ndarray:
+    """What one sample of each cell would add to the picture's variance."""
+
+    def of_orbit(hits: np.ndarray) -> np.ndarray:
+        return hits + _BUNCHING * hits**2
+
+    escaped, length, limit = steps > 0, np.abs(steps), max(job.limits)
+    if job.anti:
+        return of_orbit(hits * (~escaped | (length > min(job.limits)))).mean(axis=1)
+    # An orbit that just misses the lowest count suggests that others in its cell will reach it.
+    seen = (of_orbit(hits) * escaped * np.minimum(1, length / job.min_iterations) ** 3).mean(axis=1)
+    # Where the boundary crosses a cell, the variance comes from orbits too rare for a pilot to meet: a strip
+    # about 1/n wide lasts n steps, and hits as often on each as those that were met.
+    crossed = escaped.any(axis=1) & ~escaped.all(axis=1)
+    width = float(job.region[1] - job.region[0]) * 2.0 ** (-level / 2)
+    rate = (hits * escaped).sum(axis=1) / np.maximum(1, (length * escaped).sum(axis=1))
+    return seen + crossed * np.minimum(0.1, _STRIP / (limit * width)) * of_orbit(rate * limit)
+
+
+def plan_cells(survey: Survey, job: Job) -> np.ndarray:
     """The Cells of cl/buddhabrot.cl: rows of x, y and level, in random order."""
     cells = _Cells(np.array([-(2**31)]), np.array([-(2**31)]), np.array([0]), np.zeros(1), np.zeros(1))
     while len(cells.x) < 2**COARSEST:
@@ -61,14 +82,14 @@ def plan_cells(survey: Survey, finest: int) -> np.ndarray:
     while len(fresh):
         rows = cells.x[fresh], cells.y[fresh], cells.level[fresh], serial + np.arange(len(fresh))
         hits, steps = survey(np.column_stack(rows).astype(np.int32))
-        cells.hits[fresh] = hits + _INHERITED * cells.hits[fresh]
-        cells.steps[fresh] = steps
+        cells.variance[fresh] = _variance(job, hits, steps, cells.level[fresh]) + _INHERITED * cells.variance[fresh]
+        cells.steps[fresh] = np.abs(steps).mean(axis=1)
         serial += len(fresh)
-        chosen = cells.greediest(finest, max(0, _SURVEYED - serial) // 2)
+        chosen = cells.greediest(job.finest, max(0, _SURVEYED - serial) // 2)
         fresh = np.concatenate([chosen, len(cells.x) + np.arange(len(chosen))])
         cells = cells.halved(chosen)
     while len(cells.x) < CELLS:
-        cells = cells.halved(cells.greediest(finest, CELLS - len(cells.x)))
+        cells = cells.halved(cells.greediest(job.finest, CELLS - len(cells.x)))
     order = np.random.RandomState(0).permutation(CELLS)  # the legacy generator, whose stream never changes
     order = np.concatenate([order, order[:16]])  # a vector may run past the end
     return np.array([cells.x[order], cells.y[order], cells.level[order]], np.int32)

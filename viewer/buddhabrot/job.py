@@ -49,6 +49,13 @@ class Job:
         return self.size[1] / float(self.view.height)
 
     @property
+    def pixel_axes(self) -> np.ndarray:
+        """As `axes`, but giving the column and the row."""
+        axes = self.axes * self.pixels_per_unit
+        axes[:, 4] += np.array(self.size) / 2
+        return axes
+
+    @property
     def folded(self) -> bool:
         """Whether mirroring an orbit just turns the picture upside down, so that half a histogram will do."""
         across, down = self.axes
@@ -89,9 +96,12 @@ class Job:
     def record(self, scalar: type[np.number]) -> np.ndarray:
         """The Job of cl/buddhabrot.cl, in floats, doubles or fixed point."""
         left, right, bottom, top = map(float, self.region)
-        numbers = np.array([(left + right) / 2, (bottom + top) / 2, right - left, top - bottom, self.escape_radius**2])
-        numbers = np.append(numbers, self.axes.clip(-1000, 1000))
-        scalars = np.append(numbers * (2.0**_FRACTION_BITS if scalar is np.int64 else 1), self.pixels_per_unit)
+        region = (left + right) / 2, (bottom + top) / 2, right - left, top - bottom
+        if scalar is np.int64:
+            scalars = np.append([*region, self.escape_radius**2], self.axes.clip(-1000, 1000)) * 2.0**_FRACTION_BITS
+        else:
+            scalars = np.append([*region, self.escape_radius**2], self.pixel_axes)
+        scalars = np.append(scalars, self.pixels_per_unit)
         limits = (0, 0, *sorted(self.limits))[-3:]
         whole = *self.size, self.planes_shape[1], *limits, self.min_iterations, self.finest, *self.keys
         return np.array((scalars, whole), [("scalars", scalar, len(scalars)), ("whole", np.uint32, len(whole))])

@@ -15,8 +15,7 @@ from .importance import plan_cells
 from .job import CELLS, Job
 from .sampler import Sampler
 
-_LANES = 16
-_SPARE_COUNTERS = 16  # past the end of a histogram, as in buddhabrot_lists.cl
+_LANES = 8
 _OWN_HISTOGRAMS_BYTES = 1 << 30  # past this, cores share one histogram
 _WALKER_BYTES, _CORE_BYTES = 96, 1 << 17  # at least the size of a work item's state
 _WALKERS_A_UNIT = 2048  # enough to hide a GPU's memory latency
@@ -45,7 +44,7 @@ class OpenCLSampler(Sampler):
 
     def _copies(self, job: Job) -> int:
         """Of the low words."""
-        own_bytes = self._items(job) * 4 * (math.prod(job.planes_shape) + _SPARE_COUNTERS)
+        own_bytes = self._items(job) * 4 * math.prod(job.planes_shape)
         fits = own_bytes <= min(_OWN_HISTOGRAMS_BYTES, self._cl.handle.max_mem_alloc_size)
         return self._items(job) if self._vectors(job) and fits else 0
 
@@ -76,7 +75,7 @@ class OpenCLSampler(Sampler):
         if job == self._job:
             return
         cl, self._job = self._cl, None
-        counters = math.prod(job.planes_shape) + _SPARE_COUNTERS
+        counters = math.prod(job.planes_shape)
         most = min(cl.handle.max_mem_alloc_size // 4, cl.handle.global_mem_size // 10, 2**31 - 1)
         if counters > most:
             width, height = (int(side * math.sqrt(most / counters)) - 1 for side in job.size)
@@ -84,7 +83,7 @@ class OpenCLSampler(Sampler):
         with cl.guarded():
             self._accumulate, self._record = self.build(job), job.record(self._scalar(job))
             self._cells = cl.upload(self._plan_cells(job)) if job.weighted else cl.buffer(0)
-            self._state = cl.buffer(self._items(job) * (_CORE_BYTES if self._vectors(job) else _WALKER_BYTES) * 2)
+            self._state = cl.buffer(self._items(job) * (_CORE_BYTES if self._vectors(job) else _WALKER_BYTES))
             self._progress = cl.buffer(8)
             self.low, self.high = cl.buffer(4 * counters * max(1, self._copies(job))), cl.buffer(4 * counters)
             for buffer in (self._state, self.low, self.high):
@@ -118,10 +117,10 @@ class OpenCLSampler(Sampler):
         cl, shape, job, self._job = self._cl, self._job.planes_shape, self._job, None
         size = math.prod(shape)
         with cl.guarded():
-            words = np.empty(size + _SPARE_COUNTERS, np.uint32)
-            totals = cl.download(self.high, words)[:size].astype(np.uint64) << np.uint64(32)
+            words = np.empty(size, np.uint32)
+            totals = cl.download(self.high, words).astype(np.uint64) << np.uint64(32)
             for copy in range(max(1, self._copies(job))):
-                totals += cl.download(self.low, words, copy * words.nbytes)[:size]
+                totals += cl.download(self.low, words, copy * words.nbytes)
             cl.clear(self.low)
             cl.clear(self.high)
         self._job = job
@@ -147,6 +146,6 @@ class OpenCLSampler(Sampler):
                 with cl.filling(hits) as hits_out, cl.filling(taken) as taken_out:
                     items = hits.size // lanes
                     cl.wait(cl.launch(kernel, items, record, np.int32(len(hits)), steps, some, hits_out, taken_out))
-            return found[0].mean(axis=1), found[1].mean(axis=1)
+            return found[0], found[1]
 
-        return plan_cells(survey, job.finest)
+        return plan_cells(survey, job)
