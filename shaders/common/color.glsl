@@ -21,7 +21,7 @@ STRUCT(Coloring) {
     float scale;               // what LINEAR, RELATIVE and LOG multiply by
     float speed, offset;
     float relief, light_x, light_y;
-    float log2_height;         // of the picture, in samples
+    float depth;               // −log2 of the samples' spacing, less whole turns of the palette
     float inside_r, inside_g, inside_b;
 };
 
@@ -54,7 +54,7 @@ FUNCTION float rank_of(float level TABLE(vec4, palette)) {
 FUNCTION float position_of(Coloring c, int count, float fraction, float steepness TABLE(vec4, palette)) {
     if (c.mode == SMOOTH) return smooth_position(count, fraction, steepness);
     // The distance to the set is about 1 / steepness. Under half a sample it is mostly noise.
-    if (c.mode == DISTANCE) return 0.085f * (c.log2_height - quick_log2(0.5f + 1.0f / larger(steepness, 1e-9f)));
+    if (c.mode == DISTANCE) return 0.085f * (c.depth - quick_log2(0.5f + 1.0f / larger(steepness, 1e-9f)));
     if (c.mode == EQUALIZE) return rank_of(to_float(count - c.lowest) + fraction WITH(palette));
     if (c.mode == BANDS) return to_float(count % 3600) / 24.0f;
     return c.scale * (c.mode == LOG ? quick_log2(to_float(count)) : to_float(count));

@@ -37,6 +37,11 @@ class Exposure:
     def sums(self) -> np.ndarray:
         return self.job.sums(self.planes)
 
+    @property
+    def raw(self) -> np.ndarray:
+        """The sums as users get them, with no axis for a single channel."""
+        return self.sums[0] if len(self.job.limits) == 1 else self.sums
+
 
 class _Piece(NamedTuple):
     planes: np.ndarray
@@ -57,7 +62,9 @@ def _check_memory(job: Job) -> None:
     share = psutil.virtual_memory().total / (len(job.limits) * math.prod(job.size) * _BYTES_A_COUNTER)
     if share < 1:
         width, height = (int(side * math.sqrt(share)) for side in job.size)
-        raise InputError(f"a {job.size[0]}x{job.size[1]} histogram does not fit this machine's memory; {width}x{height} would.")
+        raise InputError(
+            f"a {job.size[0]}x{job.size[1]} histogram does not fit this machine's memory; {width}x{height} would."
+        )
 
 
 def _usable_sampler(station: Station, job: Job) -> str:

@@ -47,7 +47,9 @@ def read_checkpoint(path: Path, scene: Scene) -> Exposure:
         except InputError:
             raise
         except Exception as error:  # damage comes out of zipfile, json and NumPy as any of a dozen types
-            raise InputError(f"this is no checkpoint, or a damaged one ({error}); move it away to start again.") from None
+            raise InputError(
+                f"this is no checkpoint, or a damaged one ({error}); move it away to start again."
+            ) from None
 
 
 def _check_same(stored: Job, scene: Scene) -> None:

@@ -1,6 +1,5 @@
 """The Buddhabrot in NumPy, for a machine with no OpenCL: uniform sampling in doubles, and slow."""
 
-
 import numpy as np
 
 from ..devices.advice import how_to_get
@@ -77,9 +76,14 @@ class NumpySampler(Sampler):
         job, (width, height) = self._job, self._job.size
         for sign in (1,) if job.folded else (1, -1):
             parts = z.real, sign * z.imag, c.real, sign * c.imag, 1
-            x, y = (sum(weight * part for weight, part in zip(axis, parts, strict=True) if weight) for axis in job.pixel_axes)
+            x, y = (
+                sum(weight * part for weight, part in zip(axis, parts, strict=True) if weight)
+                for axis in job.pixel_axes
+            )
             hit = (x >= 0) & (x < width) & (y >= 0) & (y < height)
             row, column = y[hit].astype(int), x[hit].astype(int)
-            np.add.at(plane.reshape(-1), (np.minimum(row, height - 1 - row) if job.folded else row) * width + column, np.uint64(1))
-
-
+            np.add.at(
+                plane.reshape(-1),
+                (np.minimum(row, height - 1 - row) if job.folded else row) * width + column,
+                np.uint64(1),
+            )

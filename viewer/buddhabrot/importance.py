@@ -8,16 +8,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .job import CELLS, COARSEST, Job
 
 # Takes rows of (x, y, level, serial number), and gives the hits and the steps of a few samples of each.
 Survey = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-_SURVEYED = 24_000  # cells that the pilot pass looks at; the rest of the cutting is blind
-_FLOOR = 0.3  # the share of samples spread evenly, for what the pilot missed
+_SURVEYED = 24_000  # cells that the pilot pass looks at, for a wide view; the rest of the cutting is blind
+_MOST_SURVEYED = 120_000
+_DEEP = 15  # see Job.depth
+_FLOOR = 0.15  # the share of samples spread evenly, for what the pilot missed
 _INHERITED = 0.06  # of a parent's variance that a child keeps, whatever its own few samples show
-_STRIP = 0.1
+_STRIP = 0.1  # the width of the strip along the boundary whose orbits last n steps, times n
 _BUNCHING = 0.3  # a long orbit hits the same pixels again and again, which adds to the variance
 _STEPS_A_SAMPLE = 60  # what starting a sample costs
 
@@ -29,11 +32,17 @@ class _Cells(NamedTuple):
     variance: np.ndarray
     steps: np.ndarray
 
-    def shares(self) -> np.ndarray:
-        """Of the samples. Noise for a given time is least where their density goes as √(variance / cost)."""
+    def shares(self, job: Job) -> np.ndarray:
+        """Of the samples. Noise for a given time is least where their density goes as √(variance / cost).
+
+        In a deep view that spreads them along the whole boundary. So some go by the light itself, which soon
+        resolves the few small sources that draw the picture's shapes.
+        """
         area = np.ldexp(1.0, -self.level)
-        worth = area * np.sqrt(self.variance / (self.steps + _STEPS_A_SAMPLE))
-        return worth / max(worth.sum(), 1e-300) + _FLOOR * area
+        worth = self.variance / (self.steps + _STEPS_A_SAMPLE)
+        by_light = min(max((job.depth - _DEEP) / 8, 0), 1)
+        calmest, brightest = area * np.sqrt(worth), area * worth
+        return calmest / (calmest.sum() or 1) + by_light * brightest / (brightest.sum() or 1) + _FLOOR * area
 
     def halved(self, chosen: np.ndarray) -> "_Cells":
         """Each chosen cell keeps its first half, and the second halves follow at the end."""
@@ -47,9 +56,9 @@ class _Cells(NamedTuple):
         level[second] += 1
         return _Cells(x, y, level, variance, steps)
 
-    def greediest(self, finest: int, most: int) -> np.ndarray:
-        """The cells within a factor of two of the largest share, but no more than `most`."""
-        shares = np.where(self.level < finest, self.shares(), 0)
+    def greediest(self, job: Job, most: int) -> np.ndarray:
+        """The cells near the largest share, but no more than `most`."""
+        shares = np.where(self.level < job.finest, self.shares(job), 0)
         chosen = np.flatnonzero(shares > shares.max() / 2.5)
         return chosen[np.argsort(-shares[chosen], kind="stable")[:most]]
 
@@ -70,26 +79,30 @@ def _variance(job: Job, hits: np.ndarray, steps: np.ndarray, level: np.ndarray) 
     crossed = escaped.any(axis=1) & ~escaped.all(axis=1)
     width = float(job.region[1] - job.region[0]) * 2.0 ** (-level / 2)
     rate = (hits * escaped).sum(axis=1) / np.maximum(1, (length * escaped).sum(axis=1))
-    return seen + crossed * np.minimum(0.1, _STRIP / (limit * width)) * of_orbit(rate * limit)
+    return seen + crossed * np.minimum(0.1, _STRIP / np.maximum(limit * width, 1e-9)) * of_orbit(rate * limit)
 
 
 def plan_cells(survey: Survey, job: Job) -> np.ndarray:
     """The Cells of cl/buddhabrot.cl: rows of x, y and level, in random order."""
-    cells = _Cells(np.array([-(2**31)]), np.array([-(2**31)]), np.array([0]), np.zeros(1), np.zeros(1))
-    while len(cells.x) < 2**COARSEST:
-        cells = cells.halved(np.arange(len(cells.x)))
+    side = 2 ** (COARSEST // 2)
+    y, x = (np.indices((side, side)).reshape(2, -1) - side // 2) * (2**32 // side)
+    cells = _Cells(x, y, np.full(len(x), COARSEST), np.zeros(len(x)), np.zeros(len(x)))
+    surveyed = min(_SURVEYED * max(1, round(job.depth) // 3), _MOST_SURVEYED)  # a small view has smaller sources
     fresh, serial = np.arange(len(cells.x)), 0
     while len(fresh):
         rows = cells.x[fresh], cells.y[fresh], cells.level[fresh], serial + np.arange(len(fresh))
         hits, steps = survey(np.column_stack(rows).astype(np.int32))
         cells.variance[fresh] = _variance(job, hits, steps, cells.level[fresh]) + _INHERITED * cells.variance[fresh]
         cells.steps[fresh] = np.abs(steps).mean(axis=1)
+        if serial == 0:  # the first cells have no parents, so they inherit from their neighbours
+            windows = sliding_window_view(np.pad(cells.variance.reshape(side, side), 1), (3, 3))
+            cells.variance[:] += _INHERITED * windows.max(axis=(2, 3)).ravel()
         serial += len(fresh)
-        chosen = cells.greediest(job.finest, max(0, _SURVEYED - serial) // 2)
+        chosen = cells.greediest(job, max(0, surveyed - serial) // 2)
         fresh = np.concatenate([chosen, len(cells.x) + np.arange(len(chosen))])
         cells = cells.halved(chosen)
     while len(cells.x) < CELLS:
-        cells = cells.halved(cells.greediest(job.finest, CELLS - len(cells.x)))
+        cells = cells.halved(cells.greediest(job, CELLS - len(cells.x)))
     order = np.random.RandomState(0).permutation(CELLS)  # the legacy generator, whose stream never changes
     order = np.concatenate([order, order[:16]])  # a vector may run past the end
     return np.array([cells.x[order], cells.y[order], cells.level[order]], np.int32)

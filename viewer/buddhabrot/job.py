@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -19,7 +19,7 @@ SMALLEST_VIEW = Decimal("1e-6")  # the pilot pass works in singles, and finds no
 _FRACTION_BITS = 52  # as in cl/buddhabrot.cl
 _SMALLEST_SINGLES_PIXEL = 2.0**-15  # 256 floats across it
 _LARGEST_RADIUS, _LARGEST_REGION = 4, 8  # squares must fit the fixed point
-_SMALL_VIEW, _LONG_ORBITS = 1 / 16, 100  # a share of the region, or a lowest count, at which a pilot pass pays
+_SMALL_VIEW, _LONG_ORBITS = 7.5, 500  # the depth, or the lowest count, from which a pilot pass pays
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,15 @@ class Job:
         return len(self.limits), (height + 1) // 2 if self.folded else height, width
 
     @property
+    def depth(self) -> float:
+        """Halvings from the region's area to the view's."""
+        left, right, bottom, top = map(float, self.region)
+        return math.log2(max((right - left) * (top - bottom) * self.pixels_per_unit**2 / math.prod(self.size), 1e-30))
+
+    @property
     def finest(self) -> int:
         """The level of a cell that weighs 1: far smaller than the view, with the largest weight within 32 bits."""
-        left, right, bottom, top = map(float, self.region)
-        zoom = math.log2((right - left) * (top - bottom) / float(self.view.height) ** 2)
-        return min(26 + max(0, round(zoom)), COARSEST + 31)
+        return min(26 + max(0, round(self.depth)), COARSEST + 31)
 
     @property
     def scale(self) -> float:
@@ -96,6 +100,8 @@ class Job:
     def record(self, scalar: type[np.number]) -> np.ndarray:
         """The Job of cl/buddhabrot.cl, in floats, doubles or fixed point."""
         left, right, bottom, top = map(float, self.region)
+        if self.weighted and bottom == -top:
+            bottom = 0  # c and its conjugate draw the same, so the cells can all be spent on one half
         region = (left + right) / 2, (bottom + top) / 2, right - left, top - bottom
         if scalar is np.int64:
             scalars = np.append([*region, self.escape_radius**2], self.axes.clip(-1000, 1000)) * 2.0**_FRACTION_BITS
@@ -129,19 +135,15 @@ def job_of(scene: Scene) -> Job:
         )
     if scene.escape_radius > _LARGEST_RADIUS:
         raise InputError(f"escape radius {scene.escape_radius:g} is past the Buddhabrot's limit of {_LARGEST_RADIUS}.")
-    left, right, bottom, top = settings.region
-    if max(map(abs, settings.region)) > _LARGEST_REGION or min(right - left, top - bottom) < Decimal("1e-12"):
+    if max(map(abs, settings.region)) > _LARGEST_REGION:
         region = shown(" ".join(map(str, settings.region)))
-        raise InputError(f"region {region} must lie within ±{_LARGEST_REGION}, and be at least 1e-12 across.")
+        raise InputError(f"region {region} must lie within ±{_LARGEST_REGION}; the set lies within ±2.")
     if settings.min_iterations > max(limits) and not settings.anti:
         raise InputError(f"min-iters {settings.min_iterations:,} is above the limit of {max(limits):,}; raise --iters.")
-    sampler = settings.sampler
-    if sampler == "auto":
-        share = scene.view.height**2 * scene.size[0] / scene.size[1] / ((right - left) * (top - bottom))
-        pays = share < _SMALL_VIEW or (settings.min_iterations >= _LONG_ORBITS and not settings.anti)
-        sampler = "importance" if pays else "uniform"
     shared = settings.min_iterations, settings.anti, settings.region, settings.turn, settings.seed
-    return Job(scene.view, scene.size, limits, scene.escape_radius, *shared, sampler)
+    job = Job(scene.view, scene.size, limits, scene.escape_radius, *shared, settings.sampler)
+    pays = job.depth > _SMALL_VIEW or (settings.min_iterations >= _LONG_ORBITS and not settings.anti)
+    return replace(job, sampler="importance" if pays else "uniform") if job.sampler == "auto" else job
 
 
 def _cos_sin(degrees: float) -> tuple[float, float]:

@@ -79,10 +79,14 @@ class OpenCLSampler(Sampler):
         most = min(cl.handle.max_mem_alloc_size // 4, cl.handle.global_mem_size // 10, 2**31 - 1)
         if counters > most:
             width, height = (int(side * math.sqrt(most / counters)) - 1 for side in job.size)
-            raise InputError(f"a {job.size[0]}x{job.size[1]} histogram does not fit {self.device.name}; {width}x{height} would.")
+            raise InputError(
+                f"a {job.size[0]}x{job.size[1]} histogram does not fit {self.device.name}; {width}x{height} would."
+            )
         with cl.guarded():
             self._accumulate, self._record = self.build(job), job.record(self._scalar(job))
-            self._cells = cl.upload(self._plan_cells(job)) if job.weighted else cl.buffer(0)
+            self._cells = self.station.keep(
+                "cells", job, lambda: cl.upload(self._plan_cells(job)) if job.weighted else cl.buffer(0)
+            )
             self._state = cl.buffer(self._items(job) * (_CORE_BYTES if self._vectors(job) else _WALKER_BYTES))
             self._progress = cl.buffer(8)
             self.low, self.high = cl.buffer(4 * counters * max(1, self._copies(job))), cl.buffer(4 * counters)

@@ -1,5 +1,6 @@
 """From a Buddhabrot's sums to its pixels."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -12,6 +13,9 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 _METERED = 1 << 18  # pixels looked at to set the exposure
 _STRIP_PIXELS = 1 << 18
+_TYPICAL, _MIDDLE_TONE = 0.75, 0.33
+_SATURATION = 1.3  # the three limits share most of their orbits, so a nebula is pale by nature
+_DEEP_VIEW = 0.01
 _SMOOTH_ENOUGH = 0.03  # noise, as a share of the range shown
 
 
@@ -19,16 +23,21 @@ def toned_rows(scene: Scene, sums: np.ndarray, bits: int = 8) -> Iterator[np.nda
     """Rows of pixels from sums of shape (channels, H, W)."""
     settings, look = scene.buddhabrot or Buddhabrot(), scene.look
     automatic = settings.tone == "auto"
-    channels = [_calmed(channel) if automatic else channel for channel in sums]
+    channels = list(sums)
+    if automatic:
+        deep = scene.view.height < _DEEP_VIEW
+        channels = [_calmed(_despeckled(channel) if deep else channel) for channel in channels]
     curves = [_curve(settings.tone, channel) for channel in channels]
     table = look.palette.ramp(look.reverse)
     balance = np.array(settings.balance, np.float32)
     grey = len(sums) == 1 and look.palette.is_grey and len(set(settings.balance)) == 1
     rows = max(4, _STRIP_PIXELS // sums.shape[2] // 4 * 4)
     for top in range(0, sums.shape[1], rows):
-        levels = np.stack([curve(channel[top : top + rows]) for curve, channel in zip(curves, channels, strict=True)], -1)
+        levels = np.stack(
+            [curve(channel[top : top + rows]) for curve, channel in zip(curves, channels, strict=True)], -1
+        )
         levels = levels.clip(0, None).astype(np.float32) * 2**settings.exposure
-        levels = _shoulder(levels) if automatic else levels.clip(0, 1)
+        levels = _filmed(levels) if automatic else levels.clip(0, 1)
         if settings.gamma != 1:
             levels **= 1 / settings.gamma
         colors = colors_at(table, levels[..., 0]) if len(sums) == 1 else levels
@@ -47,13 +56,17 @@ def _range_shown(channel: np.ndarray) -> tuple[float, float]:
     if not lit.size:
         return 0.0, max(float(channel.max()), 1e-30)
     black, white = float(np.quantile(metered, 0.25)), float(np.quantile(lit, 0.998))
-    return (black, white) if white > black else (0.0, white)
+    return min(black, 0.5 * white), white  # a featureless view must not have its noise stretched
 
 
 def _curve(tone: str, channel: np.ndarray) -> Curve:
     if tone == "auto":
         black, white = _range_shown(channel)
-        return lambda sums: (sums - black) / (white - black)
+        # The contrast puts a typical lit pixel at a middle tone, whether the light spans one decade or five.
+        levels = (_metered(channel) - black) / (white - black)
+        typical = np.quantile(levels[levels > 1e-5], _TYPICAL) if (levels > 1e-5).any() else _MIDDLE_TONE
+        contrast = min(max(math.log(_MIDDLE_TONE) / math.log(min(typical, 0.9)), 0.25), 1.3)
+        return lambda sums: (sums**contrast - black**contrast) / (white**contrast - black**contrast)
     if tone == "equalize":
         metered = _metered(channel)
         values, counts = np.unique(np.append(metered, [channel.min(), channel.max()]), return_counts=True)
@@ -67,9 +80,26 @@ def _curve(tone: str, channel: np.ndarray) -> Curve:
     return lambda sums: ((sums - least) / span) ** (0.5 if tone == "sqrt" else 1)
 
 
-def _shoulder(levels: np.ndarray) -> np.ndarray:
-    """Lift the faint parts, and roll the brightest off toward white without clipping them."""
-    return 1 - np.exp(-2.2 * levels**0.9)
+def _filmed(levels: np.ndarray) -> np.ndarray:
+    """Roll the brightest off toward white without clipping them."""
+    if levels.shape[-1] == 3:
+        grey = levels.mean(axis=-1, keepdims=True)
+        levels = (grey + _SATURATION * (levels - grey)).clip(0, None)
+    return np.tanh(1.4 * levels)
+
+
+def _neighbours(picture: np.ndarray, axis: int) -> tuple[np.ndarray, np.ndarray]:
+    padded = np.pad(picture.swapaxes(0, axis), ((1, 1), (0, 0)), "reflect")
+    return padded[:-2].swapaxes(0, axis), padded[2:].swapaxes(0, axis)
+
+
+def _despeckled(channel: np.ndarray) -> np.ndarray:
+    """In a deep view, a rare orbit from afar lands with the weight of thousands. Cap each pixel by those around it."""
+    median = channel
+    for axis in (0, 1):
+        before, after = _neighbours(median, axis)
+        median = np.clip(median, np.minimum(before, after), np.maximum(before, after))
+    return np.where(median > 0, np.minimum(channel, 1.25 * median), channel)
 
 
 def _calmed(channel: np.ndarray) -> np.ndarray:
@@ -84,6 +114,6 @@ def _calmed(channel: np.ndarray) -> np.ndarray:
         if strength <= 0:
             break
         for axis in (0, 1):
-            padded = np.pad(picture.swapaxes(0, axis), ((1, 1), (0, 0)), "edge")
-            picture += (strength / 4 * (padded[:-2] + padded[2:] - 2 * padded[1:-1])).swapaxes(0, axis)
+            before, after = _neighbours(picture, axis)
+            picture += strength / 4 * (before + after - 2 * picture)
     return picture

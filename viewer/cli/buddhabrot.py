@@ -1,7 +1,6 @@
 """`brotscope buddhabrot`"""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import click
@@ -38,26 +37,21 @@ def command(words: tuple[str, ...], bits: str, quality: str | None, stats: str |
 
     FILE is a scene, a picture that carries one, or a checkpoint to go on from or to tone again.
     """
-    from ..devices.pool import open_pool
-    from ..export.buddhabrot import begin, check_room, export_buddhabrot, expose
+    from ..devices.pools import open_pool
+    from ..export.buddhabrot import begin, check_room, export_buddhabrot, expose, prepare_run
     from ..export.exporter import save_scene
     from ..export.formats import target_of
-    from ..scene.files import is_checkpoint
     from ..scene.limits import MAX_POINTS
-    from ..scene.numbers import parse_seconds
-    from ..scene.settings import buddhabrot_scene
     from .report import progress, say, say_scene, statistics
 
     file = _take_short_form(words, flags)
     backend, scheduler = options.take_backend(flags), flags.pop("scheduler")
     target = target_of(flags.pop("output") or "buddhabrot.bmp", bits, quality)
-    seconds, named = parse_seconds(flags.pop("time"), "time"), flags.pop("checkpoint")
-    checkpoint = Path(named) if named else Path(file) if file and is_checkpoint(file) else None
-    if checkpoint and os.path.realpath(checkpoint) in map(os.path.realpath, [target.path, stats or ""]):
-        raise InputError(f"'{checkpoint}' cannot be both the checkpoint and an output; give each its own name.")
-    if seconds and flags["points"] is None:
-        flags["points"] = MAX_POINTS
-    scene = buddhabrot_scene(options.opened(file, flags), flags)
+    seconds, checkpoint, stored = flags.pop("time"), flags.pop("checkpoint"), options.opened(file, flags)
+    run = prepare_run(stored, flags, seconds, checkpoint, file)
+    if run.checkpoint and os.path.realpath(run.checkpoint) in map(os.path.realpath, [target.path, stats or ""]):
+        raise InputError(f"'{run.checkpoint}' cannot be both the checkpoint and an output; give each its own name.")
+    scene = run.scene
     assert scene.buddhabrot
     check_room(target, scene)
 
@@ -66,12 +60,12 @@ def command(words: tuple[str, ...], bits: str, quality: str | None, stats: str |
         save_scene(target, scene)
     else:
         with open_pool(backend, scheduler) as pool, statistics(stats, pool):
-            exposure = begin(pool, scene, checkpoint)
+            exposure = begin(pool, run)
             how = {"sampler": exposure.job.sampler, "seed": scene.buddhabrot.seed, "tone": scene.buddhabrot.tone}
             say_scene(scene, points=points and f"{points:,}", time=seconds, **how, output=target.path)
             try:
                 with progress(points, " points", exposure.points) as advance:
-                    expose(pool, scene, exposure, seconds, checkpoint, advance)
+                    expose(pool, run, exposure, advance)
             except KeyboardInterrupt:
                 if not exposure.points:
                     raise

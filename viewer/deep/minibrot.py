@@ -11,7 +11,7 @@ from ..errors import WorkError
 from ..scene.numbers import exp2
 from ..scene.view import MAX_ZOOM, MIN_ZOOM, View
 from .fixed import to_decimal
-from .orbit import Orbit, bits_for
+from .orbit import Orbit, bits_for, memory_for_orbits
 
 _NEWTON_STEPS = 48
 _SPARE_BITS = 40  # the nucleus is found this much finer than the minibrot's size
@@ -33,13 +33,13 @@ class Minibrot:
         return min(max(Context(prec=3).divide(Decimal("0.7"), self.size), MIN_ZOOM), MAX_ZOOM)
 
 
-def nearest_minibrot(view: View, max_period: int, most_bytes: int, poll: Callable[[], None]) -> Minibrot:
+def nearest_minibrot(view: View, max_period: int, poll: Callable[[], None]) -> Minibrot:
     """The minibrot or bulb of lowest period about the middle of `view`."""
     log2_height = 2 - view.depth
     orbit = Orbit(view.center, bits_for(log2_height - 16), bailout=4.0)
     tried = set()
     for widening in _WIDENINGS:
-        end = orbit.reach(log2_height + widening, max_period, most_bytes, poll)
+        end = orbit.reach(log2_height + widening, max_period, memory_for_orbits(), poll)
         # Inside a component the orbit ends on a multiple of the period, and the disc may never cover 0.
         inside = end < max_period and abs(orbit.values(end).log2()[end]) > 1.1
         period = orbit.period(log2_height + widening) or (end if inside and widening == _WIDENINGS[-1] else None)

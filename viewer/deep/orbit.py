@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import psutil
 
 from ..errors import InputError
 from ..scene.view import Point
@@ -15,6 +16,10 @@ _GUARD_BITS = 48
 _WINDOW_BITS = 960  # the leading bits that convert straight to a double
 _ATTRACTED = -128.0  # log2 |dZ/dZ₁| below which the orbit has plainly fallen into a cycle
 _TRIAL_WORK = 2**29  # steps × bits spent hoping for an early end, before a limit too long for memory is refused
+
+
+def memory_for_orbits() -> int:
+    return int(psutil.virtual_memory().total) // 2
 
 
 def bits_for(log2_spacing: float) -> int:

@@ -1,15 +1,18 @@
 """Run pieces of work on one station or many, behind one interface."""
 
+import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 from .device import Backend, Device
 from .station import Station
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
+
+_local = threading.local()
 
 
 class Pool(ABC):
@@ -62,5 +65,8 @@ class SoloPool(Pool):
             yield result
 
 
-def open_pool(backend: Backend, scheduler: Any = None) -> Pool:
-    return SoloPool(Station(backend))
+def thread_station(backend: Backend) -> Station:
+    """This thread's station, which keeps its kernels and its reference orbit from one job to the next."""
+    if getattr(_local, "station", None) is None or _local.station.backend != backend:
+        _local.station = Station(backend)
+    return _local.station

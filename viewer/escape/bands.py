@@ -9,7 +9,8 @@ from ..scene.numbers import EXACT, ROUNDED
 from ..scene.scene import Scene
 
 _MIRROR_BYTES = 128 << 20  # where rows must come in order, mirror images wait in memory for their turn
-_BAND_SAMPLES = 1 << 21
+_QUICK_BAND, _SLOW_BAND = 1 << 20, 1 << 18  # pixels: smaller bands share out better, and larger have less overhead
+_SLOW_DEPTH = 10
 
 
 class Band(NamedTuple):
@@ -24,7 +25,7 @@ Placed = tuple[int, np.ndarray]  # some rows, and the number of the first
 def plan_bands(scene: Scene, waiting_pixel_bytes: int = 0) -> list[Band]:
     """They depend on the scene alone, so every pool does the same pieces."""
     width, height = scene.size
-    rows = max(16, _BAND_SAMPLES // width // 16 * 16)
+    rows = max(16, (_SLOW_BAND if scene.view.depth > _SLOW_DEPTH else _QUICK_BAND) // width // 16 * 16)
 
     def cut(start: int, end: int) -> list[Band]:
         return [Band(top, min(rows, end - top)) for top in range(start, end, rows)]

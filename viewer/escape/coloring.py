@@ -14,10 +14,11 @@ from ..scene.scene import Scene
 from .field import SAMPLE, counts_of
 
 KNOTS = 64
+_TURNS_AN_OCTAVE = 0.085  # of distance
 _LIGHT = cmath.rect(1, math.radians(-45))  # slopes that rise this way on the screen face a light at the top left
 _RECORD = np.dtype(
     [(name, np.int32) for name in ("mode", "lowest", "dither")]
-    + [(name, np.float32) for name in ("scale", "speed", "offset", "relief", "light_x", "light_y", "log2_height")]
+    + [(name, np.float32) for name in ("scale", "speed", "offset", "relief", "light_x", "light_y", "depth")]
     + [(f"inside_{channel}", np.float32) for channel in "rgb"]
 )
 
@@ -52,9 +53,13 @@ class Coloring:
         light = _LIGHT.real * right + _LIGHT.imag * up
         scale = 1 / {"relative": tally.greatest, "log": math.log2(max(limit, 2))}.get(look.coloring, limit)
         whole = COLORINGS.index(look.coloring), tally.lowest, look.needs_slope
-        shading = look.relief, light.real, light.imag, math.log2(scene.size[1])
+        shading = look.relief, light.real, light.imag, self.depth_at(2 - scene.view.depth - math.log2(scene.size[1]))
         inside = (part / 255 for part in look.inside)
         self.record = np.array((*whole, scale, look.speed, look.offset, *shading, *inside), _RECORD)
+
+    def depth_at(self, log2_spacing: float) -> float:
+        """The record's `depth` for samples that far apart. It ties distance colours to the plane, not the view."""
+        return -log2_spacing % (1 / (_TURNS_AN_OCTAVE * self._look.speed))
 
     @cached_property
     def by_count(self) -> np.ndarray | None:
@@ -104,7 +109,7 @@ class Coloring:
             case "smooth":
                 return _smooth_position(count, fraction, steepness)
             case "distance":
-                return 0.085 * (self.record["log2_height"] - np.log2(0.5 + 1 / np.maximum(steepness, 1e-9)))
+                return _TURNS_AN_OCTAVE * (self.record["depth"] - np.log2(0.5 + 1 / np.maximum(steepness, 1e-9)))
             case "equalize":
                 level = count - self.record["lowest"] + fraction
                 return np.interp(level, self.table[: KNOTS + 1, 3], np.linspace(0, 1, KNOTS + 1))

@@ -60,6 +60,41 @@ def pixel_rows(pool: Pool, picture: Picture) -> Iterator[np.ndarray]:
     return in_order(placed(bands, pool.map(partial(_paint_band, picture), bands)))
 
 
+class KeptSamples:
+    """All of a picture's samples, to paint again and again. They serve any look that `serves` accepts."""
+
+    def __init__(self, scene: Scene, field: Field) -> None:
+        self._scene, self._field = scene, field
+        self.bands = plan_bands(scene)
+        self._kept: dict[Band, tuple[np.ndarray, list[Detail]]] = {}
+
+    def serves(self, scene: Scene) -> bool:
+        kept, wanted = self._scene.look, scene.look
+        alike = (self._field.shaded or not wanted.needs_slope) and kept.is_stepped == wanted.is_stepped
+        return alike and replace(scene, look=kept) == self._scene
+
+    def paint(self, engine: Engine, coloring: Coloring) -> Iterator[Placed]:
+        """A band is computed when it is first painted."""
+
+        def painted(band: Band) -> list[np.ndarray]:
+            if band not in self._kept:
+                samples, details = sample_band(engine, self._scene, self._field, band)
+                self._kept[band] = samples, list(details)
+            return paint_samples(engine, coloring, *self._kept[band], band.mirror_top is not None)
+
+        return placed(self.bands, map(painted, self.bands))
+
+
+def assembled(pieces: Iterable[Placed], height: int) -> np.ndarray:
+    whole = None
+    for top, rows in pieces:
+        if whole is None:
+            whole = np.empty((height, *rows.shape[1:]), rows.dtype)
+        whole[top : top + len(rows)] = rows
+    assert whole is not None
+    return whole
+
+
 def tally_of(pool: Pool, scene: Scene) -> Tally:
     if scene.look.coloring == "equalize":
         return pool.run(_sparse_tally, scene)

@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from ..deep.orbit import BYTES_A_STEP, Orbit, bits_for
+from ..deep.orbit import BYTES_A_STEP, Orbit, bits_for, memory_for_orbits
 from ..deep.table import Reference, build_reference
 from ..devices.station import Station
 from .field import Field
-
-
-def memory_for_orbits() -> int:
-    import psutil
-
-    return psutil.virtual_memory().total // 2
 
 
 def reference_for(

@@ -1,8 +1,11 @@
 """Run a Buddhabrot to its end with checkpoints, and export it."""
 
+import math
 import os
 import time
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..buddhabrot.accumulate import PIECE_SECONDS, Exposure, accumulate, new_exposure
 from ..buddhabrot.checkpoint import read_checkpoint, write_checkpoint
@@ -10,10 +13,16 @@ from ..buddhabrot.job import job_of
 from ..buddhabrot.tone import toned_rows
 from ..devices.pool import Pool
 from ..errors import WorkError, warn
+from ..scene.files import is_checkpoint
+from ..scene.limits import MAX_POINTS
+from ..scene.numbers import parse_seconds
 from ..scene.scene import Scene
+from ..scene.settings import buddhabrot_scene
 from .atomic import check_destination, whole_file
 from .exporter import Advance, save_numbers, save_pixels, save_scene, unwatched
 from .formats import RAW, Target
+
+PathName = str | os.PathLike[str]
 
 _FIRST_SAVE_SECONDS, _LONGEST_GAP_SECONDS = 2, 300
 _SAVE_SHARE = 30  # the time between saves is at least this many times what one takes
@@ -24,25 +33,38 @@ def check_room(target: Target, scene: Scene) -> None:
     target.check_room(scene.size, 8 * channels if target.format is RAW else 3 * target.bits // 8)
 
 
-def begin(pool: Pool, scene: Scene, checkpoint: Path | None) -> Exposure:
+@dataclass(frozen=True)
+class Run:
+    scene: Scene
+    seconds: float | None = None
+    checkpoint: Path | None = None
+
+
+def prepare_run(
+    scene: Scene | None, settings: dict[str, Any], seconds: object, checkpoint: PathName | None, file: PathName | None
+) -> Run:
+    """`file` is where `scene` came from. If that is a checkpoint, the run goes on from it."""
+    if checkpoint is None and file is not None and is_checkpoint(os.fspath(file)):
+        checkpoint = file
+    if seconds is not None and settings.get("points") is None:
+        settings = settings | {"points": MAX_POINTS}
+    path = None if checkpoint is None else Path(checkpoint).expanduser()
+    return Run(buddhabrot_scene(scene, settings), parse_seconds(seconds, "time"), path)
+
+
+def begin(pool: Pool, run: Run) -> Exposure:
     """From the checkpoint, if there is one."""
-    if checkpoint and os.path.lexists(checkpoint):
-        return read_checkpoint(checkpoint, scene)
-    job = job_of(scene)
-    if checkpoint:
-        check_destination(checkpoint, 8 * len(job.limits) * job.planes_shape[1] * job.size[0])
+    if run.checkpoint and os.path.lexists(run.checkpoint):
+        return read_checkpoint(run.checkpoint, run.scene)
+    job = job_of(run.scene)
+    if run.checkpoint:
+        check_destination(run.checkpoint, 8 * math.prod(job.planes_shape))
     return new_exposure(pool, job)
 
 
-def expose(
-    pool: Pool,
-    scene: Scene,
-    exposure: Exposure,
-    seconds: float | None = None,
-    checkpoint: Path | None = None,
-    advance: Advance = unwatched,
-) -> None:
-    """Sample up to the scene's points or for `seconds`. However that ends, the checkpoint has what was finished."""
+def expose(pool: Pool, run: Run, exposure: Exposure, advance: Advance = unwatched) -> None:
+    """Sample until the points or the time are used up. However that ends, the checkpoint has what was finished."""
+    scene, seconds, checkpoint = run.scene, run.seconds, run.checkpoint
     assert scene.buddhabrot
     if exposure.points > scene.buddhabrot.points:
         warn(f"the checkpoint already has {exposure.points:,} points, and all are used.")
@@ -85,8 +107,7 @@ def export_buddhabrot(scene: Scene, exposure: Exposure, target: Target) -> None:
     if target.format is None:
         save_scene(target, scene)
     elif target.format is RAW:
-        sums = exposure.sums
-        sums = sums[0] if len(sums) == 1 else sums
+        sums = exposure.raw
         save_numbers(target, sums.shape, [(0, sums)])
     else:
         save_pixels(target, scene, toned_rows(scene, exposure.sums, target.bits))

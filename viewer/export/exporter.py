@@ -5,6 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from ..scene.files import scene_text
 from ..scene.scene import Scene
 from .atomic import whole_file
 from .formats import Header, Target
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 Advance = Callable[[float], None]
 
@@ -95,3 +99,9 @@ def _overlapped(consume: Callable[[Iterator[np.ndarray]], None], rows: Iterable[
         raise
     if failures:
         raise failures[0]
+
+
+def as_image(pixels: np.ndarray) -> "Image":
+    from PIL.Image import fromarray
+
+    return fromarray(pixels[:, :, 0] if pixels.shape[2] == 1 else pixels)

@@ -22,10 +22,10 @@ _UPRIGHT = {"region": (-2, 2, -2, 2), "center": ("-0.45", 0), "zoom": "1.3", "ro
 PRESETS: dict[str, dict[str, Any]] = {
     "nebula": _UPRIGHT | {"nebula": (5000, 500, 50), "min_iters": 12, "points": "400M"},
     "gold": _UPRIGHT | {"iters": 2000, "min_iters": 40, "points": "400M", "palette": "gilt"},
-    "filigree": _UPRIGHT | {"nebula": (200_000, 20_000, 4000), "min_iters": 1500, "points": "8M"},
-    "ghost": _UPRIGHT | {"anti": True, "iters": 500, "points": "40M", "palette": "glacier"},
-    "logistic": {"anti": True, "turn": "logistic", "region": (-2, "0.25", "-1e-9", "1e-9"), "iters": 4000}
-    | {"bounds": ("-2.02", "-0.7", "-2.05", "2.05"), "size": (1200, 1600), "points": "200k", "palette": "ember"},
+    "filigree": _UPRIGHT | {"iters": 200_000, "palette": "orchid", "min_iters": 1500, "points": "6M"},
+    "ghost": _UPRIGHT | {"anti": True, "nebula": (200, 60, 20), "points": "150M"},
+    "logistic": {"anti": True, "turn": "logistic", "region": (-2, "0.25", 0, 0), "iters": 2000}
+    | {"bounds": ("-2.02", "-1.0", "-0.51", "0.51"), "size": 1400, "points": "1M", "palette": "ember"},
 }
 
 
@@ -55,7 +55,7 @@ class Buddhabrot:
             anti=parse_flag(self.anti, "anti"),
             nebula=limits and tuple(parse_count(limit, "nebula limit", 1, MAX_ITERATIONS) for limit in limits),
             sampler=parse_choice(self.sampler, "sampler", SAMPLERS),
-            region=parse_bounds(self.region, "region"),
+            region=parse_bounds(self.region, "region", may_be_flat=True),
             turn=tuple(parse_float(angle, "turn") for angle in parts(turn, "turn", "A", "B", "C")),
             tone=parse_choice(self.tone, "tone", TONES),
             exposure=parse_float(self.exposure, "exposure", -20, 20),

@@ -47,13 +47,19 @@ def buddhabrot_scene(scene: Scene | None, settings: Mapping[str, Any]) -> Scene:
         if scene and scene.julia:
             raise InputError("this scene is a Julia set, which has no Buddhabrot.")
         if not scene and "preset" not in given and str(given.get("tone")).lower() == "linear":
-            given.setdefault("palette", "grey")  # so that the least count is 0 and the greatest 255, with no tint between
+            given.setdefault(
+                "palette", "grey"
+            )  # so that the least count is 0 and the greatest 255, with no tint between
         scene = replace(fresh, view=scene.view, look=scene.look) if scene else fresh
     if "preset" in given:
-        scene = apply_settings(scene, buddhabrot.PRESETS[parse_choice(given.pop("preset"), "preset", [*buddhabrot.PRESETS])])
+        scene = apply_settings(
+            scene, buddhabrot.PRESETS[parse_choice(given.pop("preset"), "preset", [*buddhabrot.PRESETS])]
+        )
     scene = apply_settings(scene, given)
     assert scene.buddhabrot
-    return replace(scene, iterations=max(scene.buddhabrot.nebula or [scene.iterations or buddhabrot.DEFAULT_ITERATIONS]))
+    return replace(
+        scene, iterations=max(scene.buddhabrot.nebula or [scene.iterations or buddhabrot.DEFAULT_ITERATIONS])
+    )
 
 
 def apply_settings(scene: Scene, settings: Mapping[str, Any]) -> Scene:

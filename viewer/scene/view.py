@@ -23,12 +23,12 @@ def parse_coordinate(value: object, name: str) -> Decimal:
     return number
 
 
-def parse_bounds(value: Any, name: str) -> tuple[Decimal, Decimal, Decimal, Decimal]:
+def parse_bounds(value: Any, name: str, may_be_flat: bool = False) -> tuple[Decimal, Decimal, Decimal, Decimal]:
     left, right, bottom, top = (
         parse_coordinate(edge, name) for edge in parts(value, name, "XMIN", "XMAX", "YMIN", "YMAX")
     )
-    for low, high in ((left, right), (bottom, top)):
-        if low >= high:
+    for low, high, may_meet in ((left, right, False), (bottom, top, may_be_flat)):
+        if low > high or (low == high and not may_meet):
             raise InputError(f"{name}: {shown(low)} is not below {shown(high)}; the order is XMIN XMAX YMIN YMAX.")
     return left, right, bottom, top
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import BinaryIO
 
 import numpy as np
-from PIL import Image
 
 from ...scene.embedded import jpeg_segments
+from ..exporter import as_image
 from ..formats import Header
 from . import strips
 
@@ -23,7 +23,7 @@ def write(file: BinaryIO, header: Header, rows: Iterable[np.ndarray]) -> None:
     options = {"quality": header.quality or _DEFAULT_QUALITY, "subsampling": 0, "restart_marker_rows": 1}
     for number, strip in enumerate(strips(rows, _STRIP_ROWS)):
         encoded = io.BytesIO()
-        image = Image.fromarray(strip[:, :, 0] if header.shape[2] == 1 else strip)
+        image = as_image(strip)
         image.save(encoded, "JPEG", dpi=(header.dpi or 0,) * 2, **options)
         segments = list(jpeg_segments(encoded))
         file.write(_LAST_RESTART if number else _heading(segments, header))

@@ -6,6 +6,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ExifTags, Image
 
+from ..exporter import as_image
 from ..formats import Header
 
 _DEFAULT_QUALITY = 92
@@ -18,7 +19,7 @@ def write(file: BinaryIO, header: Header, rows: Iterable[np.ndarray]) -> None:
     if header.dpi:
         exif[ExifTags.Base.XResolution] = exif[ExifTags.Base.YResolution] = header.dpi
         exif[ExifTags.Base.ResolutionUnit] = 2  # inches
-    image = Image.fromarray(pixels[:, :, 0] if header.shape[2] == 1 else pixels)
+    image = as_image(pixels)
     try:
         image.save(file, "WEBP", quality=header.quality or _DEFAULT_QUALITY, exif=exif)
     except ValueError as error:  # too much detail for the format's partitions

@@ -1,0 +1,94 @@
+"""`render` and `find_minibrot`."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..devices.device import Backend
+from ..devices.pool import SoloPool
+from ..devices.pools import open_pool
+from ..escape.engines import engine_for
+from ..escape.picture import KeptSamples, assembled, count_rows, pixel_rows, prepare_picture, with_limit
+from ..export.escape import check_room, export_escape
+from ..export.exporter import save_numbers, save_pixels
+from ..export.formats import RAW, Target
+from ..scene.limits import MAX_ITERATIONS
+from ..scene.numbers import parse_count
+from ..scene.scene import Scene
+from ..scene.settings import escape_scene
+from .result import Result, Source, scene_from
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+    from ..deep.minibrot import Minibrot
+
+_POSTER_PIXELS = 1 << 26  # from here on nothing is computed until it is asked for, and files are streamed
+_KEPT_SAMPLES = 1 << 25
+
+
+class Rendering(Result):
+    _COLOR_SETTINGS = ("palette", "reverse", "coloring", "color_speed", "color_offset", "lighting", "inside")
+
+    def __init__(self, scene: Scene, backend: Backend, scheduler: Any) -> None:
+        self._where = backend, scheduler
+        self._kept: KeptSamples | None = None
+        self._is_poster = math.prod(scene.size) >= _POSTER_PIXELS
+        with open_pool(*self._where) as pool:
+            self.scene = with_limit(pool, scene)
+            self._counts = None if self._is_poster else assembled(count_rows(pool, self.scene), scene.size[1])
+
+    @property
+    def raw(self) -> np.ndarray:
+        if self._counts is None:
+            with open_pool(*self._where) as pool:
+                self._counts = assembled(count_rows(pool, self.scene), self.scene.size[1])
+        return self._counts
+
+    def _pixels(self, scene: Scene, bits: int = 8) -> np.ndarray:
+        with open_pool(*self._where) as pool:
+            picture = prepare_picture(pool, scene, bits)
+            if not isinstance(pool, SoloPool) or math.prod(scene.size) * scene.aa**2 > _KEPT_SAMPLES:
+                return np.concatenate(list(pixel_rows(pool, picture)))
+            if not (self._kept and self._kept.serves(scene)):
+                self._kept = KeptSamples(scene, picture.field)
+            return assembled(self._kept.paint(engine_for(pool.station, picture.field), picture.coloring), scene.size[1])
+
+    def _export(self, scene: Scene, target: Target) -> None:
+        check_room(target, scene)
+        if self._is_poster or target.format is None:
+            with open_pool(*self._where) as pool:
+                export_escape(pool, scene, target)
+        elif target.format is RAW:
+            save_numbers(target, self.raw.shape, [(0, self.raw)])
+        else:
+            save_pixels(target, scene, [self._pixels(scene, target.bits)])
+
+    def _preview(self) -> "Image":
+        if not self._is_poster:
+            return super()._preview()
+        smaller = [max(1, side * 1024 // max(self.scene.size)) for side in self.scene.size]
+        return Rendering(self.scene.changed(size=smaller), *self._where).image()
+
+
+def render(
+    scene: Source = None,
+    *,
+    engine: str = "auto",
+    device: str | int | None = None,
+    precision: str = "auto",
+    scheduler: Any = None,
+    **settings: Any,
+) -> Rendering:
+    """Draw the Mandelbrot set or a Julia set. `settings` are named as the command line's flags, and override `scene`."""
+    backend = Backend(engine, None if device is None else str(device), precision)
+    return Rendering(escape_scene(scene_from(scene), settings), backend, scheduler)
+
+
+def find_minibrot(scene: Source = None, *, max_period: int = 1_000_000, **settings: Any) -> "Minibrot":
+    """The minibrot of lowest period about the middle of a view: its `re`, `im`, `period`, `size` and `zoom`."""
+    from ..deep.minibrot import nearest_minibrot
+
+    view = escape_scene(scene_from(scene), settings).view
+    return nearest_minibrot(view, parse_count(max_period, "max_period", 1, MAX_ITERATIONS), lambda: None)

@@ -1,0 +1,37 @@
+"""`brotscope devices`"""
+
+import json
+import warnings
+
+import click
+
+from ..errors import BrotscopeWarning
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def command(as_json: bool) -> None:
+    """List the GL and OpenCL devices, which is chosen, and how to get a missing driver."""
+    from ..devices.advice import how_to_get
+    from ..devices.catalog import all_devices, devices_of
+    from ..devices.station import Station
+    from ..escape.engines import engine_for
+    from ..escape.field import field_of
+    from ..scene.scene import Scene
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "drawing with", BrotscopeWarning)
+        chosen = engine_for(Station(), field_of(Scene(), 1, shaded=True)).device  # the best one that really builds
+    rows = [
+        {"index": index, "engine": device.engine, "name": device.name, "driver": device.driver}
+        | {"gpu": device.is_gpu, "doubles": device.has_doubles, "chosen": device == chosen}
+        for index, device in enumerate(all_devices())
+    ]
+    advice = [how_to_get(engine) for engine in ("opencl", "gl") if not devices_of(engine)]
+    if as_json:
+        click.echo(json.dumps({"devices": rows, "advice": advice}))
+        return
+    for row in rows:
+        traits = f"{'GPU' if row['gpu'] else 'CPU'}, {'doubles' if row['doubles'] else 'singles'}, {row['driver']}"
+        click.echo(f"{'*' if row['chosen'] else ' '} {row['index']}  {row['engine']:6}  {row['name']} ({traits})")
+    click.echo("\n".join(["* is chosen for pictures; --device takes an index or part of a name.", *advice]))

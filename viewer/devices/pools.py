@@ -1,0 +1,45 @@
+"""Open the pool that a user asked for."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError, shown
+from .catalog import all_devices, candidates
+from .device import Backend
+from .pool import Pool, SoloPool, thread_station
+
+
+def open_pool(backend: Backend, scheduler: Any = None) -> Pool:
+    """`scheduler` is the address of a Dask scheduler, or a Dask client."""
+    several = backend.device is not None and (backend.device.lower() == "all" or "," in backend.device)
+    if scheduler is not None:
+        if several:
+            raise InputError(
+                f"device {shown(backend.device)} is for local work; a cluster has one worker for each device."
+            )
+        try:
+            from .cluster import ClusterPool
+        except ImportError:
+            raise InputError(
+                "a cluster needs Dask; install Brotscope's `cluster` extra, or `pip install distributed`."
+            ) from None
+        return ClusterPool(backend, scheduler)
+    backends = _members(backend) if several else [backend]
+    if len(backends) == 1:
+        return SoloPool(thread_station(backends[0]))
+    from .team import TeamPool
+
+    return TeamPool(backends)
+
+
+def _members(backend: Backend) -> list[Backend]:
+    assert backend.device
+    if backend.device.lower() == "all":
+        # GL would only be a second way into the same hardware.
+        numbers = [str(index) for index, device in enumerate(all_devices()) if device.engine == "opencl"]
+        usable = numbers and backend.engine in ("auto", "opencl")
+        return [replace(backend, device=number) for number in numbers] if usable else [replace(backend, device=None)]
+    members = [replace(backend, device=name) for name in backend.device.split(",") if name.strip()]
+    for member in members:
+        next(candidates(member))  # a wrong name is refused before any work
+    return members or [replace(backend, device=None)]

@@ -1,0 +1,127 @@
+"""Several local devices, each on a thread of its own, taking pieces as fast as it can."""
+
+import itertools
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ..errors import BrotscopeError, Cancelled, warn
+from .device import Backend, Device
+from .pool import Piece, Pool, Result
+from .station import Station
+
+_AHEAD = 4  # pieces in hand for each device, which lets a fast one take that much more than its share
+_OVERDUE = 3  # times an idle device's own time for a piece, after which it races the one that holds up the rest
+_TICK_SECONDS = 0.02
+
+
+@dataclass(eq=False)
+class _Task:
+    work: Callable[[Station], Any]
+    started: list[float] = field(default_factory=list)  # once for each station now running it
+    done: bool = False
+    result: Any = None
+    error: BaseException | None = None
+
+
+class TeamPool(Pool):
+    def __init__(self, backends: list[Backend]) -> None:
+        self.workers = len(backends)
+        self._changed = threading.Condition()
+        self._tasks: deque[_Task] = deque()
+        self._closed = False
+        self._stations = [Station(backend) for backend in backends]
+        self._threads = [
+            threading.Thread(target=self._serve, args=(station,), daemon=True) for station in self._stations
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    @property
+    def devices(self) -> list[Device]:
+        return [station.device for station in self._stations if station.device]
+
+    def map(self, work: Callable[[Station, Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:
+        pieces, mine = iter(pieces), deque[_Task]()
+        try:
+            while True:
+                start, setup = time.perf_counter(), max(station.setup_seconds for station in self._stations)
+                for piece in itertools.islice(pieces, max(0, _AHEAD * self.workers - len(mine))):
+                    mine.append(_Task(partial(_apply, work, piece)))
+                    with self._changed:
+                        self._tasks.append(mine[-1])
+                        self._changed.notify_all()
+                if not mine:
+                    return
+                with self._changed:
+                    while not mine[0].done:
+                        self._changed.wait(_TICK_SECONDS)
+                setup = max(station.setup_seconds for station in self._stations) - setup
+                self.compute_seconds += max(0.0, time.perf_counter() - start - setup)
+                task = mine.popleft()
+                if task.error:
+                    raise task.error
+                yield task.result
+        finally:
+            for task in mine:
+                self._finish(task)
+
+    def close(self) -> None:
+        self._closed = True
+        for thread in self._threads:
+            thread.join()
+
+    def _serve(self, station: Station) -> None:
+        usual_seconds = float("inf")
+        while task := self._next_task(usual_seconds):
+            station.is_cancelled = partial(self._is_over, task)
+            start, setup = time.perf_counter(), station.setup_seconds
+            try:
+                self._finish(task, task.work(station))
+                usual_seconds = time.perf_counter() - start - (station.setup_seconds - setup)
+            except Cancelled:
+                pass
+            except BaseException as error:
+                if isinstance(error, BrotscopeError) and self._retire(task):
+                    warn(f"{error} The other devices go on.")
+                    return
+                self._finish(task, error=error)
+
+    def _is_over(self, task: _Task) -> bool:
+        return task.done or self._closed
+
+    def _next_task(self, usual_seconds: float) -> _Task | None:
+        with self._changed:
+            while not self._closed:
+                now = time.perf_counter()
+                waiting = (task for task in self._tasks if not task.started)
+                overdue = (task for task in self._tasks if now - task.started[-1] > _OVERDUE * usual_seconds)
+                if task := next(waiting, None) or next(overdue, None):
+                    task.started.append(now)
+                    return task
+                self._changed.wait(_TICK_SECONDS)
+        return None
+
+    def _retire(self, task: _Task) -> bool:
+        """Hand a failed device's piece back, unless it was the last device."""
+        with self._changed:
+            if self.workers == 1:
+                return False
+            self.workers -= 1
+            task.started.pop()
+            return True
+
+    def _finish(self, task: _Task, result: Any = None, error: BaseException | None = None) -> None:
+        with self._changed:
+            if not task.done:
+                task.done, task.result, task.error = True, result, error
+                self._tasks.remove(task)
+                self._changed.notify_all()
+
+
+def _apply(work: Callable[[Station, Piece], Result], piece: Piece, station: Station) -> Result:
+    return work(station, piece)
