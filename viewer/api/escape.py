@@ -9,7 +9,8 @@ from ..devices.device import Backend
 from ..devices.pool import SoloPool
 from ..devices.pools import open_pool
 from ..escape.engines import engine_for
-from ..escape.picture import KeptSamples, assembled, count_rows, pixel_rows, prepare_picture, with_limit
+from ..escape.kept import KeptSamples
+from ..escape.picture import assembled, count_rows, pixel_rows, prepare_picture, with_limit
 from ..export.escape import check_room, export_escape
 from ..export.exporter import save_numbers, save_pixels
 from ..export.formats import RAW, Target
@@ -24,8 +25,7 @@ if TYPE_CHECKING:
 
     from ..deep.minibrot import Minibrot
 
-_POSTER_PIXELS = 1 << 26  # from here on nothing is computed until it is asked for, and files are streamed
-_KEPT_SAMPLES = 1 << 25
+_POSTER_PIXELS = 1 << 25  # from here on nothing is computed until it is asked for, and files are streamed
 
 
 class Rendering(Result):
@@ -49,7 +49,7 @@ class Rendering(Result):
     def _pixels(self, scene: Scene, bits: int = 8) -> np.ndarray:
         with open_pool(*self._where) as pool:
             picture = prepare_picture(pool, scene, bits)
-            if not isinstance(pool, SoloPool) or math.prod(scene.size) * scene.aa**2 > _KEPT_SAMPLES:
+            if not isinstance(pool, SoloPool) or self._is_poster:
                 return np.concatenate(list(pixel_rows(pool, picture)))
             if not (self._kept and self._kept.serves(scene)):
                 self._kept = KeptSamples(scene, picture.field)

@@ -75,11 +75,7 @@ class NumpySampler(Sampler):
     def _plot(self, plane: np.ndarray, z: np.ndarray, c: np.ndarray) -> None:
         job, (width, height) = self._job, self._job.size
         for sign in (1,) if job.folded else (1, -1):
-            parts = z.real, sign * z.imag, c.real, sign * c.imag, 1
-            x, y = (
-                sum(weight * part for weight, part in zip(axis, parts, strict=True) if weight)
-                for axis in job.pixel_axes
-            )
+            x, y = job.pixel_axes[:, :4] @ [z.real, sign * z.imag, c.real, sign * c.imag] + job.pixel_axes[:, 4:]
             hit = (x >= 0) & (x < width) & (y >= 0) & (y < height)
             row, column = y[hit].astype(int), x[hit].astype(int)
             np.add.at(

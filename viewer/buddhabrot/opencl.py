@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..devices.device import Device
-from ..devices.opencl import OpenCL
+from ..devices.opencl import OpenCL, integers
 from ..devices.pacer import Pacer
 from ..devices.station import Station
 from ..errors import InputError
@@ -56,7 +56,7 @@ class OpenCLSampler(Sampler):
 
         def first_launch(kernel: Any) -> None:
             state = self._cl.buffer(_CORE_BYTES)
-            self._cl.launch(kernel, 1, job.record(scalar), np.uint64(0), *np.int32([0, 0]), *[state] * 5).wait()
+            self._cl.launch(kernel, 1, job.record(scalar), np.uint64(0), *integers(0, 0), *[state] * 5).wait()
 
         name = "buddhabrot_lists.cl" if vectors else "buddhabrot_scalar.cl"
         return self._kernel(name, job, defines, first_launch)

@@ -1,6 +1,7 @@
 """`brotscope buddhabrot`"""
 
 import os
+from pathlib import Path
 from typing import Any
 
 import click
@@ -49,7 +50,7 @@ def command(words: tuple[str, ...], bits: str, quality: str | None, stats: str |
     target = target_of(flags.pop("output") or "buddhabrot.bmp", bits, quality)
     seconds, checkpoint, stored = flags.pop("time"), flags.pop("checkpoint"), options.opened(file, flags)
     run = prepare_run(stored, flags, seconds, checkpoint, file)
-    if run.checkpoint and os.path.realpath(run.checkpoint) in map(os.path.realpath, [target.path, stats or ""]):
+    if run.checkpoint and run.checkpoint.resolve() in (target.path.resolve(), Path(stats or "").resolve()):
         raise InputError(f"'{run.checkpoint}' cannot be both the checkpoint and an output; give each its own name.")
     scene = run.scene
     assert scene.buddhabrot

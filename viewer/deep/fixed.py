@@ -11,7 +11,7 @@ from ..scene.numbers import EXACT
 def to_fixed(number: Decimal, bits: int) -> gmpy2.mpz:
     """number · 2^bits, to the nearest integer."""
     with gmpy2.context(precision=max(bits, 0) + 64):
-        return gmpy2.mpz(gmpy2.mul_2exp(gmpy2.mpfr(str(number)), bits))
+        return gmpy2.mpz(gmpy2.mpfr(str(number)) * gmpy2.exp2(bits))
 
 
 def to_decimal(fixed: gmpy2.mpz, bits: int) -> Decimal:

@@ -17,6 +17,7 @@ _NEWTON_STEPS = 48
 _SPARE_BITS = 40  # the nucleus is found this much finer than the minibrot's size
 _ROUGH_BITS = 64  # for a product of which only the size matters
 _WIDENINGS = (-3, -2, -1, 0, 1, 2, 3)  # log2 of the radii searched, in picture heights, nearest first
+_LOST = 1e6  # |z| from which Newton's method does not come back
 _POLL_STEPS = 256
 
 
@@ -40,9 +41,9 @@ def nearest_minibrot(view: View, max_period: int, poll: Callable[[], None]) -> M
     tried = set()
     for widening in _WIDENINGS:
         end = orbit.reach(log2_height + widening, max_period, memory_for_orbits(), poll)
-        # Inside a component the orbit ends on a multiple of the period, and the disc may never cover 0.
-        inside = end < max_period and abs(orbit.values(end).log2()[end]) > 1.1
-        period = orbit.period(log2_height + widening) or (end if inside and widening == _WIDENINGS[-1] else None)
+        # Deep inside a component the disc never covers 0, but the orbit ends on a multiple of the period.
+        inside = widening == _WIDENINGS[-1] and end < max_period and orbit.values(end).log2()[end] < 1
+        period = orbit.period(log2_height + widening) or (end if inside else None)
         if period is None or period > max_period or period in tried:
             continue
         tried.add(period)
@@ -60,7 +61,7 @@ def _newton(view: View, period: int, poll: Callable[[], None]) -> Minibrot | Non
     for _ in range(_NEWTON_STEPS):
         with gmpy2.context(precision=bits):
             z, dz, true_period, log2_size = _one_period(c, period, poll)
-            if not gmpy2.is_finite(z) or dz == 0:
+            if not abs(z) < _LOST or dz == 0:
                 return None
             period, step = true_period, z / dz
             c -= step
@@ -78,7 +79,7 @@ def _one_period(c: gmpy2.mpc, period: int, poll: Callable[[], None]) -> tuple[gm
     rough = gmpy2.context(precision=_ROUGH_BITS)
     z, dz, a = c, gmpy2.mpc(1), gmpy2.mpc(1)
     steps = 1
-    while steps < period and gmpy2.is_finite(z):
+    while steps < period and rough.abs(rough.plus(z)) < _LOST:
         if steps % _POLL_STEPS == 0:
             poll()
         twice = z + z

@@ -29,6 +29,19 @@ def bits_for(log2_spacing: float) -> int:
     return -(-needed // step) * step
 
 
+def first_steps(start: Point, c: Point, depth: float, most: int) -> np.ndarray:
+    """The orbit of `start` under z² + c, to show. The deeper the view, the fewer steps fit a frame."""
+    bits = bits_for(-depth)
+    (x, y), (cx, cy) = ((to_fixed(part, bits) for part in point) for point in (start, c))
+    points = []
+    for _ in range(min(most, max(3, 2**30 // bits**2))):
+        points.append(complex(x >> bits - 40, y >> bits - 40) / 2**40)
+        if abs(points[-1]) > 4:
+            break
+        x, y = ((x + y) * (x - y) >> bits) + cx, (x * y >> bits - 1) + cy
+    return np.array(points)
+
+
 class Orbit:
     """Z₀ = 0, Z ← Z² + C. It grows on demand, and an interrupted call loses nothing."""
 

@@ -50,7 +50,7 @@ def candidates(backend: Backend, engines: Sequence[str] = HEADLESS_ORDER) -> Ite
     for engine in engines:
         if engine != "gl" or _may_have_a_gpu():
             yield from (device for device in devices_of(engine) if device.is_gpu)
-    for engine in engines:
+    for engine in sorted(engines, key=HEADLESS_ORDER.index):  # on a CPU, OpenCL's vectors beat software GL
         slow = [device for device in devices_of(engine) if not device.is_gpu]
         yield from sorted(slow, key=lambda device: not device.wants_vectors)
 

@@ -1,6 +1,6 @@
 """What is known of a device, what the user asked for, and the quirks that follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import WorkError
 from ..scene.numbers import parse_choice, set_fields
@@ -52,3 +52,7 @@ class Backend:
             device=None if self.device is None else str(self.device).strip(),
             precision=parse_choice(self.precision, "precision", PRECISIONS),
         )
+
+    def for_buddhabrot(self) -> "Backend":
+        """It has no GL engine, so where one choice must serve both, a choice of GL leaves it to choose for itself."""
+        return replace(self, engine="auto", device=None) if self.engine == "gl" else self

@@ -16,7 +16,7 @@ from .sources import Defines, kernel_source
 try:
     import pyopencl as cl
 except ImportError:  # the wheel cannot load where the system has no OpenCL loader
-    cl = None  # type: ignore[assignment]
+    cl = None
 
 _BUILD_OPTIONS = ["-cl-std=CL1.2", "-cl-denorms-are-zero", "-w"]
 _SPIN_SECONDS = 0.002  # a GPU wait longer than this sleeps, since some drivers spin a core
@@ -58,6 +58,11 @@ def device_from_environment(wish: str) -> Device:
         if all(text == str(index) if text.isdigit() else text in name.lower() for text, index, name in wanted):
             return device
     raise InputError(f"PYOPENCL_CTX={shown(wish)} matches no OpenCL device; unset it, or see `brotscope devices`.")
+
+
+def integers(*values: int) -> list[np.int32]:
+    """As kernel arguments."""
+    return [np.int32(value) for value in values]
 
 
 class OpenCL:

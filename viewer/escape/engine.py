@@ -13,7 +13,7 @@ from ..devices.pacer import Pacer
 from ..devices.station import Station
 from .coloring import Coloring
 from .field import Blocks, Field
-from .plan import Method, Plan, choose_method, make_plan
+from .plan import JULIA_FLOOR, Method, Plan, choose_method, make_plan
 
 Dispatch = Callable[[int], int]  # takes a number of trips; gives how many samples are still running
 
@@ -28,6 +28,10 @@ class Engine(ABC):
 
     def __init__(self, device: Device, station: Station) -> None:
         self.device, self.station = device, station
+
+    def finest_spacing(self, julia: bool) -> float:
+        """log2 of the least spacing that this engine can draw."""
+        return JULIA_FLOOR[self.has_doubles] if julia else -math.inf
 
     @abstractmethod
     def prepare(self, field: Field) -> None:

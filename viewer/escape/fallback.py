@@ -18,8 +18,11 @@ _SMOOTH_RADIUS2, _LAST_STEPS, _STEEPEST, _TRIP_STEPS = 1e5, 80, 1e6, 16  # as in
 class NumpyEngine(Engine):
     has_doubles = True
 
+    def finest_spacing(self, julia: bool) -> float:
+        return (JULIA_FLOOR if julia else PLAIN_FLOOR)[True]
+
     def prepare(self, field: Field) -> None:
-        if field.lattice.log2_spacing < (JULIA_FLOOR if field.julia else PLAIN_FLOOR)[True]:
+        if field.lattice.log2_spacing < self.finest_spacing(bool(field.julia)):
             cure = "Julia sets stop there; zoom out." if field.julia else how_to_get("opencl")
             raise InputError(f"this zoom is past plain double precision, which is all that NumPy has. {cure}")
 

@@ -25,6 +25,7 @@ class Lattice:
     right: complex
     down: complex
     reach: float  # no sample lies more steps than this from the anchor
+    log2_finest: float | None = None  # of the spacings that will share the anchor, so that one orbit serves them all
 
     @property
     def log2_spacing(self) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..deep.table import Reference
 from ..devices.device import Device
-from ..devices.opencl import OpenCL
+from ..devices.opencl import OpenCL, integers
 from ..devices.station import Station
 from .coloring import Coloring
 from .engine import DeviceEngine, Dispatch
@@ -144,7 +144,7 @@ class OpenCLEngine(DeviceEngine):
                 self.station.poll()
                 some = rows[first : first + size]
                 with cl.filling(pixels[first : first + size]) as output:
-                    numbers, source = np.int32([first, len(some), width, depth, span]), cl.lend(some.view(np.uint32))
+                    numbers, source = integers(first, len(some), width, depth, span), cl.lend(some.view(np.uint32))
                     cl.wait(cl.launch(kernel, -(-len(some) // span), coloring.record, *numbers, source, table, output))
         return pixels.reshape(height, width, coloring.channels)
 
@@ -155,5 +155,5 @@ class OpenCLEngine(DeviceEngine):
             with self.station.setting_up():
                 kernel = self._kernels[key] = self._cl.build("paint.cl", defines).paint
                 nothing = self._scratch("none", 32)
-                self._cl.launch(kernel, 1, coloring.record, *np.int32([0, 0, 1, 1, 1]), *[nothing] * 3).wait()
+                self._cl.launch(kernel, 1, coloring.record, *integers(0, 0, 1, 1, 1), *[nothing] * 3).wait()
         return self._kernels[key]

@@ -60,31 +60,6 @@ def pixel_rows(pool: Pool, picture: Picture) -> Iterator[np.ndarray]:
     return in_order(placed(bands, pool.map(partial(_paint_band, picture), bands)))
 
 
-class KeptSamples:
-    """All of a picture's samples, to paint again and again. They serve any look that `serves` accepts."""
-
-    def __init__(self, scene: Scene, field: Field) -> None:
-        self._scene, self._field = scene, field
-        self.bands = plan_bands(scene)
-        self._kept: dict[Band, tuple[np.ndarray, list[Detail]]] = {}
-
-    def serves(self, scene: Scene) -> bool:
-        kept, wanted = self._scene.look, scene.look
-        alike = (self._field.shaded or not wanted.needs_slope) and kept.is_stepped == wanted.is_stepped
-        return alike and replace(scene, look=kept) == self._scene
-
-    def paint(self, engine: Engine, coloring: Coloring) -> Iterator[Placed]:
-        """A band is computed when it is first painted."""
-
-        def painted(band: Band) -> list[np.ndarray]:
-            if band not in self._kept:
-                samples, details = sample_band(engine, self._scene, self._field, band)
-                self._kept[band] = samples, list(details)
-            return paint_samples(engine, coloring, *self._kept[band], band.mirror_top is not None)
-
-        return placed(self.bands, map(painted, self.bands))
-
-
 def assembled(pieces: Iterable[Placed], height: int) -> np.ndarray:
     whole = None
     for top, rows in pieces:
@@ -97,7 +72,7 @@ def assembled(pieces: Iterable[Placed], height: int) -> np.ndarray:
 
 def tally_of(pool: Pool, scene: Scene) -> Tally:
     if scene.look.coloring == "equalize":
-        return pool.run(_sparse_tally, scene)
+        return pool.run(sparse_tally, scene)
     greatest = 1
     if scene.look.coloring == "relative":
         for _, rows in count_rows(pool, scene):
@@ -106,7 +81,7 @@ def tally_of(pool: Pool, scene: Scene) -> Tally:
     return Tally(greatest)
 
 
-def _sparse_tally(station: Station, scene: Scene) -> Tally:
+def sparse_tally(station: Station, scene: Scene) -> Tally:
     field = _field(scene, shaded=True)
     return Tally.of(engine_for(station, field).compute(field, sparse_blocks(scene.size, _TALLY_SAMPLES)))
 
@@ -129,26 +104,26 @@ def _count_band(scene: Scene, field: Field, station: Station, band: Band) -> lis
 
 def _paint_band(picture: Picture, station: Station, band: Band) -> list[np.ndarray]:
     engine = engine_for(station, picture.field)
-    samples, details = sample_band(engine, picture.scene, picture.field, band)
+    samples, chosen = sample_band(engine, picture.scene, picture.field, band)
+    details = sample_details(engine, picture.scene, picture.field, band, chosen)
     return paint_samples(engine, picture.coloring, samples, details, band.mirror_top is not None)
 
 
-def sample_band(engine: Engine, scene: Scene, field: Field, band: Band) -> tuple[np.ndarray, Iterator[Detail]]:
-    """A sample for each pixel, and then, computed as they are taken, more where there is detail."""
+def sample_band(engine: Engine, scene: Scene, field: Field, band: Band) -> tuple[np.ndarray, np.ndarray]:
+    """A sample for each pixel, and the flat indices of the pixels that need more."""
     if scene.aa == 1:
-        return _rectangle(engine, scene, field, band.top, band.rows), iter(())
+        return _rectangle(engine, scene, field, band.top, band.rows), np.zeros(0, int)
     samples = _rectangle(engine, scene, field, band.top - 1, band.rows + 2)  # detail is judged by the neighbours
-    chosen = np.flatnonzero(_has_detail(samples, scene))
+    return samples[1:-1], np.flatnonzero(_has_detail(samples, scene))
 
-    def details() -> Iterator[Detail]:
-        size = max(1, _DETAIL_SAMPLES // scene.aa**2)
-        for first in range(0, len(chosen), size):
-            pixels = chosen[first : first + size]
-            row, column = np.divmod(pixels, scene.size[0])
-            blocks = Blocks(np.column_stack([column, row + band.top]), scene.aa, scene.aa, 1 / scene.aa)
-            yield pixels, engine.compute(field, blocks).reshape(len(pixels), -1)
 
-    return samples[1:-1], details()
+def sample_details(engine: Engine, scene: Scene, field: Field, band: Band, chosen: np.ndarray) -> Iterator[Detail]:
+    size = max(1, _DETAIL_SAMPLES // scene.aa**2)
+    for first in range(0, len(chosen), size):
+        pixels = chosen[first : first + size]
+        row, column = np.divmod(pixels, scene.size[0])
+        blocks = Blocks(np.column_stack([column, row + band.top]), scene.aa, scene.aa, 1 / scene.aa)
+        yield pixels, engine.compute(field, blocks).reshape(len(pixels), -1)
 
 
 def _has_detail(samples: np.ndarray, scene: Scene) -> np.ndarray:

@@ -12,7 +12,8 @@ def reference_for(
     station: Station, field: Field, log2_reach: float, bailout: float, real: type[np.floating], most_steps: int
 ) -> Reference:
     """The result depends on the arguments alone, never on what was kept, so all workers agree bit for bit."""
-    key = field.lattice.anchor, bits_for(field.lattice.log2_spacing), bailout
+    lattice = field.lattice
+    key = lattice.anchor, bits_for(lattice.log2_finest or lattice.log2_spacing), bailout
     orbit = station.keep("orbit", key, lambda: Orbit(*key))
     end = orbit.reach(log2_reach, field.limit, min(memory_for_orbits(), most_steps * BYTES_A_STEP), station.poll)
-    return station.keep("reference", (key, end, real), lambda: build_reference(orbit.values(end), real, station.poll))
+    return station.keep("reference", (key, end, np.dtype(real)), lambda: build_reference(orbit.values(end), real, station.poll))

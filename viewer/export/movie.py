@@ -62,7 +62,7 @@ def _write_numbered(target: Target, frames: Frames) -> None:
     name, pattern = (target.path.name, match[0]) if match else (f"{target.path.stem}%05d{target.path.suffix}", "%05d")
     for number, (scene, image) in enumerate(frames):
         path = target.path.with_name(name.replace(pattern, pattern % number))
-        save_pixels(replace(target, path=path), scene, [np.atleast_3d(image)])
+        save_pixels(replace(target, path=path), scene, [np.atleast_3d(np.asarray(image))])
 
 
 def _write_mp4(encoder: str, path: Path, size: tuple[int, int], fps: float, frames: Frames) -> None:

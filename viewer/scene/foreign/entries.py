@@ -16,7 +16,8 @@ class Entry(NamedTuple):
 
 def named_entries(text: str) -> list[Entry]:
     entries = []
-    name, start, body = "", 0, None
+    name, start = "", 0
+    body: list[str] | None = None
     for number, line in enumerate(text.split("\n"), 1):
         rest = line.partition(";")[0].strip()
         if body is None:

@@ -19,7 +19,7 @@ _HYBRID_MANDELBROT = re.compile(r"0/\d+\|0,0,0,0,2,1,0;0,0,0,0,\d+,0,0;[01]")  #
 
 
 def read(text: str) -> Scene:
-    lines = {}
+    lines: dict[str, tuple[int, str]] = {}
     for line_number, line in enumerate(text.split("\n"), 1):
         key, colon, value = line.partition(":")
         if colon:

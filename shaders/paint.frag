@@ -1,0 +1,21 @@
+// Colour stored samples, texel for texel. It runs when they arrive and when the look changes.
+
+uniform usampler2D samples;
+uniform sampler2D palette;
+
+#include "common/color.glsl"
+
+uniform Coloring coloring;
+
+in vec2 at;  // x is the Coloring's depth, which differs from tile to tile
+out vec4 color;
+
+void main() {
+    ivec2 texel = ivec2(gl_FragCoord.xy);
+    uvec4 stored = texelFetch(samples, texel, 0);
+    vec3 shading = uintBitsToFloat(stored.yzw);
+    Coloring own = coloring;
+    own.depth = at.x;
+    float dither = own.dither != 0 ? dither_at(texel.x, texel.y) - 0.5 : 0.0;
+    color = vec4(color_of(own, int(stored.x), shading.x, shading.y, shading.z) + dither / 255.0, 1.0);
+}

@@ -1,0 +1,7 @@
+uniform sampler2D glyphs;
+
+in vec2 at;
+in vec4 shade;
+out vec4 color;
+
+void main() { color = shade * texture(glyphs, at); }

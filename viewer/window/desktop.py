@@ -1,0 +1,184 @@
+"""The GLFW window: opening it, and turning its events into plain calls."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Protocol
+
+import glfw
+import moderngl
+
+from ..devices.advice import how_to_get
+from ..errors import WorkError
+
+_NAMED_KEYS = {
+    getattr(glfw, f"KEY_{name.upper()}"): name
+    for name in (
+        "Left",
+        "Right",
+        "Up",
+        "Down",
+        "Home",
+        "End",
+        "Tab",
+        "Enter",
+        "Escape",
+        "Backspace",
+        "Delete",
+        "F1",
+        "F11",
+    )
+} | {glfw.KEY_KP_ENTER: "Enter"}
+
+
+class Listener(Protocol):
+    def typed(self, character: str) -> None: ...
+    def key(self, name: str, down: bool, shift: bool, control: bool, alt: bool) -> None: ...
+    def moved(self, x: float, y: float) -> None: ...
+    def button(self, number: int, down: bool, shift: bool, control: bool) -> None: ...
+    def scrolled(self, notches: float) -> None: ...
+    def dropped(self, path: str) -> None: ...
+    def disturbed(self) -> None: ...
+
+
+class _Loader:
+    """moderngl's own way of finding the context can be GLX-only."""
+
+    def load_opengl_function(self, name: str) -> int:
+        return glfw.get_proc_address(name) or 0
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def release(self) -> None:
+        pass
+
+
+def start() -> None:
+    """Connect to the display, or say that there is none."""
+    warnings.simplefilter("ignore", glfw.GLFWError)  # pyGLFW only warns, so return values are checked instead
+    headless = sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    if headless or not glfw.init():
+        raise WorkError("there is no display for a window; `brotscope render` and `brotscope buddhabrot` need none.")
+
+
+def wake() -> None:
+    """End a wait for events. Any thread may call this."""
+    glfw.post_empty_event()
+
+
+class Window:
+    def __init__(self, size: tuple[int, int]) -> None:
+        hints = {
+            glfw.CONTEXT_VERSION_MAJOR: 3,
+            glfw.CONTEXT_VERSION_MINOR: 3,
+            glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
+            glfw.OPENGL_FORWARD_COMPAT: True,
+            glfw.SCALE_TO_MONITOR: True,
+            glfw.DEPTH_BITS: 0,
+            glfw.STENCIL_BITS: 0,
+        }
+        for hint, value in hints.items():
+            glfw.window_hint(hint, value)
+        self._handle = glfw.create_window(*size, "Brotscope", None, None)
+        if not self._handle:
+            raise WorkError(f"the window needs OpenGL 3.3, which this display does not offer. {how_to_get('gl')}")
+        glfw.make_context_current(self._handle)
+        glfw.swap_interval(1)
+        moderngl.init_context(_Loader())
+        self.context = moderngl.get_context()
+        self._windowed: tuple[int, ...] | None = None
+
+    def listen(self, listener: Listener) -> None:
+        def modifiers(bits: int) -> tuple[bool, bool]:
+            return bool(bits & glfw.MOD_SHIFT), bool(bits & (glfw.MOD_CONTROL | glfw.MOD_SUPER))
+
+        def key(code: int, scancode: int, action: int, bits: int) -> None:
+            # Key codes are places on a US keyboard, so letters go by the name that the layout gives them.
+            name = _NAMED_KEYS.get(code) or glfw.get_key_name(code, scancode) or ""
+            listener.key(name, action != glfw.RELEASE, *modifiers(bits), bool(bits & glfw.MOD_ALT))
+
+        callbacks: dict[Any, Callable[..., None]] = {
+            glfw.set_char_callback: lambda code: listener.typed(chr(code)),
+            glfw.set_key_callback: key,
+            glfw.set_cursor_pos_callback: listener.moved,
+            glfw.set_mouse_button_callback: lambda number, action, bits: listener.button(
+                number, bool(action), *modifiers(bits)
+            ),
+            glfw.set_scroll_callback: lambda _, notches: listener.scrolled(notches),
+            glfw.set_drop_callback: lambda paths: listener.dropped(paths[0]),
+            glfw.set_window_refresh_callback: listener.disturbed,
+            glfw.set_framebuffer_size_callback: lambda *_: listener.disturbed(),
+        }
+        for install, callback in callbacks.items():
+            install(self._handle, lambda _, *event, callback=callback: callback(*event))
+        listener.moved(*glfw.get_cursor_pos(self._handle))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """In the cursor's units."""
+        return tuple(glfw.get_window_size(self._handle))
+
+    @property
+    def pixels(self) -> tuple[int, int]:
+        """More than `size` on some HiDPI screens, and 0×0 when minimised."""
+        return tuple(glfw.get_framebuffer_size(self._handle))
+
+    @property
+    def text_scale(self) -> float:
+        """What is left of a HiDPI screen's scale once `pixels` has taken its part."""
+        return float(glfw.get_window_content_scale(self._handle)[0]) * max(1, self.size[0]) / max(1, self.pixels[0])
+
+    @property
+    def frame_seconds(self) -> float:
+        monitor = glfw.get_primary_monitor()
+        return 1 / max(60, glfw.get_video_mode(monitor).refresh_rate if monitor else 0)
+
+    @property
+    def is_closing(self) -> bool:
+        return bool(glfw.window_should_close(self._handle))
+
+    def request_close(self) -> None:
+        glfw.set_window_should_close(self._handle, True)
+
+    def clipboard(self) -> str:
+        return (glfw.get_clipboard_string(self._handle) or b"").decode(errors="replace")
+
+    def set_clipboard(self, text: str) -> None:
+        glfw.set_clipboard_string(self._handle, text)
+
+    def toggle_full_screen(self) -> None:
+        if self._windowed:
+            glfw.set_window_monitor(self._handle, None, *self._windowed, glfw.DONT_CARE)
+            self._windowed = None
+        elif monitor := self._monitor():
+            self._windowed, mode = (*glfw.get_window_pos(self._handle), *self.size), glfw.get_video_mode(monitor)
+            glfw.set_window_monitor(self._handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
+
+    def _monitor(self) -> Any:
+        """The one that holds the window's middle."""
+        middle = [corner + side / 2 for corner, side in zip(glfw.get_window_pos(self._handle), self.size, strict=True)]
+        for monitor in glfw.get_monitors():
+            x, y, width, height = glfw.get_monitor_workarea(monitor)
+            if x <= middle[0] < x + width and y <= middle[1] < y + height:
+                return monitor
+        return glfw.get_primary_monitor()
+
+    def take_events(self, wait_seconds: float = 0.0) -> None:
+        if wait_seconds > 0:
+            glfw.wait_events_timeout(wait_seconds)
+        else:
+            glfw.poll_events()
+
+    def swap(self) -> None:
+        glfw.swap_buffers(self._handle)
+
+    def hide(self) -> None:
+        with suppress(glfw.GLFWError):
+            glfw.hide_window(self._handle)
+            glfw.poll_events()

@@ -1,0 +1,187 @@
+"""Feed the display with escape time: tiles while the view moves, and the exact picture once it rests."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ..devices.device import Backend
+from ..devices.pacer import Pacer
+from ..devices.pool import SoloPool
+from ..devices.station import Station
+from ..escape.bands import Placed
+from ..escape.coloring import Coloring, Tally
+from ..escape.engine import Engine
+from ..escape.engines import engine_for
+from ..escape.field import Blocks, Lattice, field_of, pixel_lattice, undecided
+from ..escape.kept import KeptSamples
+from ..escape.picture import sparse_tally, with_limit
+from ..escape.pilot import FIRST_LIMIT, choose_limit, sparse_blocks
+from ..scene.numbers import exp2
+from ..scene.scene import Scene
+from ..scene.view import Point, View
+from .link import Mailbox, Send
+from .messages import Opened, Progress, Rows, Settled, Surveyed, Tiles, Wish
+from .schedule import Demand, Shelf, demands
+from .tiles import CELLS, TILE, Key, family_of, locate
+
+ENGINES = ("gl", "opencl", "numpy")
+
+DISPATCH_SECONDS = 0.008  # a frame that shares the GPU waits at most this long
+_BATCH_SECONDS = 0.05
+_MOST_TILES = 128
+_PILOT_SAMPLES = 1000
+_MESSAGE_PIXELS = 1 << 16
+_ANCHOR_HEIGHTS = 2  # how far from the view its reference orbit may lie
+
+
+class EscapeFeed:
+    def __init__(self, mailbox: Mailbox, send: Send, backend: Backend) -> None:
+        self._mailbox, self._send = mailbox, send
+        self._station = Station(backend, DISPATCH_SECONDS)
+        self._shelf = Shelf()
+        self._batch = Pacer(2, 1, _MOST_TILES, _BATCH_SECONDS)
+        self._anchor: Point | None = None
+        self._opened: Opened | None = None
+        self._survey = Surveyed(FIRST_LIMIT, Tally())
+        self._surveyed_at: object = None
+        self._exact: tuple[Scene, KeptSamples, Surveyed] | None = None
+        self._settled: Scene | None = None
+
+    def step(self, wish: Wish) -> bool:
+        """Do the most pressing piece of work. False if there is none."""
+        scene = wish.scene
+        engine = self._engine(scene)
+        self._cancel_when(lambda newer: _has_left(wish, newer))
+        settled = scene == self._settled
+        if not (self._exact and _same_samples(self._exact[0], scene)):
+            self._look_around(engine, wish)
+        for demand in demands(wish, -engine.finest_spacing(bool(scene.julia)), settled):
+            if keys := self._shelf.lacking(wish, demand, self._survey.limit):
+                self._compute_tiles(engine, wish, demand, keys[: self._batch.amount])
+                return True
+        if wish.moving or settled:
+            return False
+        self._cancel_when(lambda newer: newer.moving or not _same_samples(scene, newer.scene))
+        self._settle(engine, scene)
+        return True
+
+    def _cancel_when(self, is_stale: Callable[[Wish], bool]) -> None:
+        self._station.is_cancelled = lambda: self._mailbox.closed or is_stale(self._mailbox.newest)
+
+    def _engine(self, scene: Scene) -> Engine:
+        engine = engine_for(self._station, field_of(Scene(), 1, shaded=True), ENGINES)
+        opened = Opened(f"{engine.device.name} ({engine.device.engine})", -engine.finest_spacing(bool(scene.julia)))
+        if opened != self._opened:
+            self._send(opened)
+            self._opened = opened
+        return engine
+
+    def _lattice(self, wish: Wish, demand: Demand) -> tuple[Lattice, int, int]:
+        """For a demand's tiles, with the tile at which its positions are counted from."""
+        view, footprint = demand.view, demand.footprint
+        if self._anchor is None or abs(view.offset_of(self._anchor)) > _ANCHOR_HEIGHTS:
+            self._anchor = wish.focus if abs(view.offset_of(wish.focus)) <= _ANCHOR_HEIGHTS else view.center
+        i, j, within = locate(self._anchor, footprint.level)
+        away = abs(complex(footprint.i - i, footprint.j - j) + footprint.centre - within)
+        reach = CELLS * (away + abs(footprint.right + footprint.up) + 1.5 * (1 + demand.margin))
+        finest = 2 - max(wish.destination.depth, wish.scene.view.depth) - math.log2(wish.scene.size[1])
+        # The reach is rounded up, so that the plan holds while the view drifts.
+        return (
+            Lattice(
+                self._anchor, within * CELLS, exp2(-footprint.level), 1, 1j, 2 ** math.ceil(math.log2(reach)), finest
+            ),
+            i,
+            j,
+        )
+
+    def _look_around(self, engine: Engine, wish: Wish) -> None:
+        """Settle the limit and the spread of the counts, once for each level and neighbourhood."""
+        scene = wish.scene
+        demand = next(demands(wish, -engine.finest_spacing(bool(scene.julia)), False))
+        footprint, tallied = demand.footprint, scene.look.coloring in ("relative", "equalize")
+        place = family_of(scene), scene.iterations, tallied, footprint.level, footprint.i, footprint.j
+        if place == self._surveyed_at:
+            return
+        lattice, i, j = self._lattice(wish, demand)
+        field = field_of(scene, FIRST_LIMIT, True, lattice)
+        x, y = (sparse_blocks(scene.size, _PILOT_SAMPLES).corners / scene.size * 2 - 1).T
+        spots = CELLS * (
+            complex(footprint.i - i, footprint.j - j) + footprint.centre + x * footprint.right + y * footprint.up
+        )
+        blocks = Blocks(np.column_stack([spots.real, spots.imag]).astype(np.int32), 1, 1)
+        limit = scene.iterations or choose_limit(engine, field, blocks)
+        tally = Tally.of(engine.compute(replace(field, limit=limit), blocks)) if tallied else self._survey.tally
+        self._survey, self._surveyed_at = Surveyed(limit, tally), place
+        self._send(self._survey)
+
+    def _compute_tiles(self, engine: Engine, wish: Wish, demand: Demand, keys: list[Key]) -> None:
+        start, limit, family = time.perf_counter(), self._survey.limit, family_of(wish.scene)
+        lattice, i, j = self._lattice(wish, demand)
+        corners = np.array([(key[1] - i, key[2] - j) for key in keys]) * CELLS
+        samples = engine.compute(field_of(wish.scene, limit, True, lattice), Blocks(corners, TILE, TILE))
+        facts = zip(keys, samples["count"].max(axis=(1, 2)), undecided(samples).mean(axis=(1, 2)), strict=True)
+        slots = [self._shelf.put(family, key, limit, greatest, share) for key, greatest, share in facts]
+        self._send(Tiles(family, keys, slots, samples))
+        self._batch.record(len(keys), time.perf_counter() - start)
+
+    def _settle(self, engine: Engine, scene: Scene) -> None:
+        """The same steps as `brotscope render`, so the same picture."""
+        self._settled = None
+        if not (self._exact and _same_samples(self._exact[0], scene)):
+            self._exact = None
+            self._send(Progress("refining"))
+            limited = with_limit(SoloPool(self._station), scene)
+            assert limited.iterations
+            kept = KeptSamples(limited, field_of(limited, limited.iterations, shaded=True))
+            self._anchor = pixel_lattice(scene).anchor  # its orbit is now the one in hand
+            greatest = self._send_rows(scene, kept.samples(engine), "refining")
+            survey = Surveyed(limited.iterations, replace(sparse_tally(self._station, limited), greatest=greatest))
+            self._exact, self._surveyed_at = (scene, kept, survey), None
+        _, kept, self._survey = self._exact
+        limited = replace(scene, iterations=self._survey.limit)
+        if not kept.serves(limited):
+            kept = KeptSamples(limited, kept.field)
+            self._exact = scene, kept, self._survey
+        self._send(self._survey)
+        self._send(Progress("anti-aliasing"))
+        self._send_rows(scene, kept.paint(engine, Coloring(limited, *self._survey)), "anti-aliasing")
+        self._send(Settled(scene, limited))
+        self._settled = scene
+
+    def _send_rows(self, scene: Scene, pieces: Iterable[Placed], doing: str) -> int:
+        """Gives the greatest count, if they are samples."""
+        done, greatest = 0, 1
+        for top, rows in pieces:
+            send_rows(self._send, scene, top, rows)
+            done += len(rows)
+            greatest = max(greatest, int(rows["count"].max())) if rows.dtype.names else greatest
+            self._send(Progress(f"{doing} {done / scene.size[1]:.0%}"))
+        return greatest
+
+
+def send_rows(send: Send, scene: Scene, top: int, rows: np.ndarray) -> None:
+    """In messages small enough that none holds up a frame."""
+    step = max(1, _MESSAGE_PIXELS // scene.size[0])
+    for first in range(0, len(rows), step):
+        send(Rows(scene, top + first, np.ascontiguousarray(rows[first : first + step])))
+
+
+def _same_samples(a: Scene, b: Scene) -> bool:
+    return a is b or replace(a, look=b.look) == b
+
+
+def _has_left(wish: Wish, newer: Wish) -> bool:
+    """Whether tiles for `wish` would no longer be seen. However far the view has zoomed in, they still would."""
+    if newer is wish:
+        return False
+    old, new = wish.scene, newer.scene
+    if new.buddhabrot or family_of(old) != family_of(new) or old.iterations != new.iterations:
+        return True
+    return _is_far(old.view, new.view)
+
+
+def _is_far(old: View, new: View) -> bool:
+    return new.depth < old.depth - 4 or (new.depth > old.depth - 1 and abs(old.offset_of(new.center)) > 3)

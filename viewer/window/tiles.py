@@ -1,0 +1,72 @@
+"""The grid that stored samples lie on. It is fixed to the plane, so they stay valid through every zoom and pan.
+
+Level L has samples 2^-L apart. Tile (L, i, j) starts at sample (CELLS·i, CELLS·j) and shares its last row and
+column with its neighbours, so that filtering shows no seam. It covers exactly four tiles of the next level.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..deep.fixed import to_fixed
+from ..scene.scene import Scene
+from ..scene.view import Point, View
+
+TILE = 64
+CELLS = TILE - 1
+ATLAS_TILES = 64, 32
+SLOTS = math.prod(ATLAS_TILES)  # the whole memory budget: 128 MB of samples and 32 MB of colours
+
+Key = tuple[int, int, int]
+Family = tuple[Point | None, float]  # the tiles of one fractal
+
+_MOST_PIXELS = 2.2e6  # a larger screen moves on coarser samples, so that the budget holds
+_FRACTION_BITS = 48
+
+
+def family_of(scene: Scene) -> Family:
+    return scene.julia, scene.escape_radius
+
+
+def sharpness(view: View, size: tuple[int, int]) -> float:
+    """The level, with its fraction, whose samples would lie one pixel apart."""
+    rows = size[1] * min(1.0, math.sqrt(_MOST_PIXELS / math.prod(size)))
+    return view.depth - 2 + math.log2(rows)
+
+
+def locate(point: Point, level: int) -> tuple[int, int, complex]:
+    """The tile that holds a point, and where in it, from 0 to 1."""
+    whole = CELLS << _FRACTION_BITS
+    (i, x), (j, y) = (divmod(int(to_fixed(part, level + _FRACTION_BITS)), whole) for part in point)
+    return i, j, complex(x / whole, y / whole)
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """A view on one level, measured in tiles from the corner of tile (i, j)."""
+
+    level: int
+    i: int
+    j: int
+    centre: complex
+    right: complex  # from the centre to the middle of the right edge
+    up: complex
+
+    @staticmethod
+    def of(view: View, size: tuple[int, int], level: int) -> "Footprint":
+        half_height = 2.0 ** (1 - view.depth + level) / CELLS
+        right, up = view.axes
+        return Footprint(level, *locate(view.center, level), right * half_height * size[0] / size[1], up * half_height)
+
+    def cells(self, margin: float = 0.0) -> Iterator[tuple[int, int]]:
+        """The tiles in view or within `margin` of it, counted from (i, j)."""
+        centre, right, up = self.centre, self.right, self.up
+        across, along = abs(right.real) + abs(up.real) + margin, abs(right.imag) + abs(up.imag) + margin
+        turned = bool(right.real and right.imag)
+        for y in range(math.floor(centre.imag - along), math.floor(centre.imag + along) + 1):
+            for x in range(math.floor(centre.real - across), math.floor(centre.real + across) + 1):
+                if not turned or self._is_near(complex(x + 0.5, y + 0.5) - centre, margin + 0.71):
+                    yield x, y
+
+    def _is_near(self, away: complex, slack: float) -> bool:
+        return all(abs((away / axis).real) <= 1 + slack / abs(axis) for axis in (self.right, self.up))
