@@ -16,6 +16,7 @@ void main() {
     vec3 shading = uintBitsToFloat(stored.yzw);
     Coloring own = coloring;
     own.depth = at.x;
+    if (ONLY_SMOOTH == 1) own.mode = SMOOTH;  // llvmpipe would otherwise run every colouring, and keep one
     float dither = own.dither != 0 ? dither_at(texel.x, texel.y) - 0.5 : 0.0;
     color = vec4(color_of(own, int(stored.x), shading.x, shading.y, shading.z) + dither / 255.0, 1.0);
 }

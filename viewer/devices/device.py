@@ -23,14 +23,18 @@ class Device:
     address: tuple[int, int] = (0, 0)  # OpenCL's platform and device numbers
 
     @property
+    def is_llvmpipe(self) -> bool:
+        return "llvmpipe" in self.name
+
+    @property
     def cuts_long_loops(self) -> bool:
         """llvmpipe silently ends an invocation's loops after 65,535 trips in all."""
-        return "llvmpipe" in self.name
+        return self.is_llvmpipe
 
     @property
     def wants_vectors(self) -> bool:
         """CPU compilers leave a loop that exits on data scalar. llvmpipe runs work items in lanes, as a GPU does."""
-        return self.engine == "opencl" and not self.is_gpu and not self.cuts_long_loops
+        return self.engine == "opencl" and not self.is_gpu and not self.is_llvmpipe
 
 
 NUMPY = Device("numpy", "NumPy", "built in", has_doubles=True)

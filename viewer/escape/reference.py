@@ -16,4 +16,6 @@ def reference_for(
     key = lattice.anchor, bits_for(lattice.log2_finest or lattice.log2_spacing), bailout
     orbit = station.keep("orbit", key, lambda: Orbit(*key))
     end = orbit.reach(log2_reach, field.limit, min(memory_for_orbits(), most_steps * BYTES_A_STEP), station.poll)
-    return station.keep("reference", (key, end, np.dtype(real)), lambda: build_reference(orbit.values(end), real, station.poll))
+    return station.keep(
+        "reference", (key, end, np.dtype(real)), lambda: build_reference(orbit.values(end), real, station.poll)
+    )

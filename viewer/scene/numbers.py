@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
+from functools import lru_cache
 from typing import Any
 
 from ..errors import InputError, shown, suggestion
@@ -116,10 +117,15 @@ def log2(number: Decimal) -> float:
     return math.log2(float(ROUNDED.scaleb(number, -exponent))) + exponent * math.log2(10)
 
 
+@lru_cache(maxsize=32)
+def _whole_exp2(power: int) -> Decimal:
+    return ROUNDED.power(2, power)
+
+
 def exp2(power: float) -> Decimal:
     """2 to a power that may lie far outside the range of a float."""
     whole = math.floor(power)
-    return ROUNDED.multiply(ROUNDED.power(2, whole), Decimal(repr(2.0 ** (power - whole))))
+    return ROUNDED.multiply(_whole_exp2(whole), Decimal(repr(2.0 ** (power - whole))))
 
 
 def set_fields(value: object, **fields: object) -> None:

@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from ..errors import InputError, shown
@@ -63,11 +64,11 @@ class View:
     def center(self) -> Point:
         return self.re, self.im
 
-    @property
+    @cached_property
     def height(self) -> Decimal:
         return ROUNDED.divide(4, self.zoom)
 
-    @property
+    @cached_property
     def depth(self) -> float:
         """Doublings from zoom 1."""
         return log2(self.zoom)

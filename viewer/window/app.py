@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..devices.device import Backend
-from ..devices.gl import describe
 from ..scene.scene import Scene
 from ..scene.settings import home_view
 from . import desktop
@@ -16,14 +15,15 @@ from .display import Display
 from .explorer import Explorer
 from .gui import Gui
 from .inputs import Inputs
-from .overlays import draw_overlays
+from .overlays import draw_overlays, status_line
 from .panel import Panel
 from .session import Session
 
 _LONGEST_STEP_SECONDS = 0.1  # a hitch must not become a leap
 _LINGER_SECONDS = 0.25  # of frames after the last event, for the panel to finish reacting
 _IDLE_SECONDS = 0.25  # how often a wait ends, so that Ctrl-C is noticed
-_INTAKE_BYTES = {False: 1 << 20, True: 16 << 20}  # a frame, by whether GL is hardware
+_INTAKE_BYTES = {False: 1 << 19, True: 16 << 20}  # a frame, by whether GL is hardware
+_STATUS_SECONDS = 0.2  # faster cannot be read
 _NARROW = 700  # a smaller window starts without the panel
 
 
@@ -43,65 +43,75 @@ class App:
         session.desktop, session.display = window, Display(window.context)
         self._gui = Gui(window.context)
         self._panel, self._inputs = Panel(session, self._gui), Inputs(session, window, self._gui)
-        self._intake = _INTAKE_BYTES[describe(window.context).is_gpu]
+        self._period, self._due = window.frame_seconds, 0.0
+        self._texts: tuple[str, ...] = ()
         self._swaps: deque[float] = deque(maxlen=30)
+        self._status, self._status_due = "", 0.0
         window.listen(self._inputs)
 
     def run(self, flight: tuple[Scene, float] | None, end: float) -> None:
         session, explorer, window = self._session, self._session.explorer, self._window
-        period = window.frame_seconds
-        last = due = busy_until = time.monotonic()
-        was_idle, notices, errands = False, 0, ""
+        last = busy_until = time.monotonic()
+        asleep = False
         while not window.is_closing and time.monotonic() < end:
-            window.take_events(min(_IDLE_SECONDS, end - time.monotonic()) if was_idle else 0)
+            window.take_events(min(_IDLE_SECONDS, end - time.monotonic()) if asleep else 0)
             now = time.monotonic()
-            seconds, last = period if was_idle else min(now - last, _LONGEST_STEP_SECONDS), now
-            pixels = window.pixels
-            if min(pixels) > 0:
-                explorer.resize(pixels)
+            seconds, last = self._period if asleep else min(now - last, _LONGEST_STEP_SECONDS), now
+            is_visible = min(window.pixels) > 0
+            if is_visible:
+                explorer.resize(window.pixels)
             if flight and session.display.has_picture:
                 explorer.camera.fly(flight[0].view, flight[1])
                 flight = None
             self._inputs.mouse.advance(seconds)
             explorer.advance(seconds)
             session.ask()
-
-            arrived = session.receive(self._intake)
-            changed = (notices, errands) != (len(explorer.notices), session.errands.progress)
-            notices, errands = len(explorer.notices), session.errands.progress
-            animated = (
-                explorer.is_moving or explorer.cycles or self._inputs.mouse.gesture or self._gui.io.want_text_input
-            )
-            if self._inputs.take_activity() or animated or changed or not session.display.has_picture:
+            arrived = session.receive(_INTAKE_BYTES[session.display.is_hardware])
+            if self._is_lively():
                 busy_until = now + _LINGER_SECONDS
             is_idle = now > busy_until
-            if min(pixels) > 0 and (arrived or not is_idle or not was_idle):
-                self._frame(pixels, seconds, is_idle)
-            elif arrived:
-                continue
-            if is_idle and not arrived:
-                self._swaps.clear()
-            else:
-                # Where swapping does not wait for the screen, this does.
-                due = max(due + period, time.monotonic() - 2 * period) if not was_idle else now + period
-                time.sleep(max(0.0, due - time.monotonic()))
-            was_idle = is_idle and not arrived
+            if is_visible and (arrived or not is_idle or not asleep):
+                self._frame(seconds, is_idle)
+            asleep = (is_idle or not is_visible) and not arrived
 
-    def _frame(self, pixels: tuple[int, int], seconds: float, is_idle: bool) -> None:
+    def _is_lively(self) -> bool:
+        """Whether the next frame would differ from the last even if nothing arrived."""
+        session, explorer = self._session, self._session.explorer
+        texts, before = (*explorer.notices, session.errands.progress), self._texts
+        self._texts = texts
+        animated = explorer.is_moving or explorer.cycles or self._inputs.mouse.gesture or self._gui.io.want_text_input
+        return bool(self._inputs.take_activity() or animated or texts != before or session.display.is_behind)
+
+    def _swap(self) -> None:
+        """Keep time, in case swapping does not wait for the screen."""
+        is_hardware, now = self._session.display.is_hardware, time.monotonic()
+        self._due = max(self._due + self._period, now - self._period / 2)
+        if not is_hardware:
+            # Software GL never waits, and its frames vary in cost. Holding each back until its time evens them out.
+            self._window.context.finish()
+            time.sleep(max(0.0, self._due - time.monotonic()))
+        self._window.swap()
+        self._swaps.append(time.time())
+        time.sleep(max(0.0, self._due - time.monotonic()))
+
+    def _frame(self, seconds: float, is_idle: bool) -> None:
         session, explorer, window = self._session, self._session.explorer, self._window
         screen = window.context.screen
         session.display.draw(explorer.scene, explorer.cuts, screen)
-        self._gui.begin(window.size, pixels, window.text_scale, seconds)
+        self._gui.begin(window.size, window.pixels, window.text_scale, seconds)
         if explorer.shows_panel:
             self._panel.draw()
         swaps = self._swaps
-        rate = (len(swaps) - 1) / (swaps[-1] - swaps[0]) if len(swaps) > 1 and not is_idle else None
-        draw_overlays(session, self._inputs.mouse, self._gui, rate)
+        if is_idle or time.monotonic() > self._status_due:
+            rate = (len(swaps) - 1) / (swaps[-1] - swaps[0]) if len(swaps) > 1 and not is_idle else None
+            self._status, self._status_due = status_line(session, rate), time.monotonic() + _STATUS_SECONDS
+        draw_overlays(session, self._inputs.mouse, self._gui, self._status)
         self._gui.finish(screen)
-        window.swap()
-        swaps.append(time.perf_counter())
+        self._swap()
         if self._log:
             self._note_frame(self._log)
+        if is_idle:
+            swaps.clear()
 
     def _note_frame(self, log: Log) -> None:
         session = self._session
@@ -113,7 +123,7 @@ class App:
             "exact": layer and layer.is_complete and layer.belongs_to(session.explorer.scene),
             "refining": True,
         }
-        log.swap_times.append(time.time())
+        log.swap_times.append(self._swaps[-1])
         log.depths.append(session.explorer.scene.view.depth)
         log.sharp_shares.append(session.display.sharp_share())
         log.states.append(next(name for name, holds in states.items() if holds))

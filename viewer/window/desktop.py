@@ -93,6 +93,7 @@ class Window:
         moderngl.init_context(_Loader())
         self.context = moderngl.get_context()
         self._windowed: tuple[int, ...] | None = None
+        self._measure()
 
     def listen(self, listener: Listener) -> None:
         def modifiers(bits: int) -> tuple[bool, bool]:
@@ -102,6 +103,10 @@ class Window:
             # Key codes are places on a US keyboard, so letters go by the name that the layout gives them.
             name = _NAMED_KEYS.get(code) or glfw.get_key_name(code, scancode) or ""
             listener.key(name, action != glfw.RELEASE, *modifiers(bits), bool(bits & glfw.MOD_ALT))
+
+        def resized(*_: float) -> None:
+            self._measure()
+            listener.disturbed()
 
         callbacks: dict[Any, Callable[..., None]] = {
             glfw.set_char_callback: lambda code: listener.typed(chr(code)),
@@ -113,26 +118,20 @@ class Window:
             glfw.set_scroll_callback: lambda _, notches: listener.scrolled(notches),
             glfw.set_drop_callback: lambda paths: listener.dropped(paths[0]),
             glfw.set_window_refresh_callback: listener.disturbed,
-            glfw.set_framebuffer_size_callback: lambda *_: listener.disturbed(),
+            glfw.set_framebuffer_size_callback: resized,
+            glfw.set_window_size_callback: resized,
+            glfw.set_window_content_scale_callback: resized,
         }
         for install, callback in callbacks.items():
             install(self._handle, lambda _, *event, callback=callback: callback(*event))
         listener.moved(*glfw.get_cursor_pos(self._handle))
 
-    @property
-    def size(self) -> tuple[int, int]:
-        """In the cursor's units."""
-        return tuple(glfw.get_window_size(self._handle))
-
-    @property
-    def pixels(self) -> tuple[int, int]:
-        """More than `size` on some HiDPI screens, and 0×0 when minimised."""
-        return tuple(glfw.get_framebuffer_size(self._handle))
-
-    @property
-    def text_scale(self) -> float:
-        """What is left of a HiDPI screen's scale once `pixels` has taken its part."""
-        return float(glfw.get_window_content_scale(self._handle)[0]) * max(1, self.size[0]) / max(1, self.pixels[0])
+    def _measure(self) -> None:
+        """Only when something has changed, since each question is a round trip to the display."""
+        self.size = glfw.get_window_size(self._handle)  # in the cursor's units
+        self.pixels = glfw.get_framebuffer_size(self._handle)  # more on some HiDPI screens, and 0×0 when minimised
+        # What is left of a HiDPI screen's scale once the pixels have taken their part.
+        self.text_scale = glfw.get_window_content_scale(self._handle)[0] * max(1, self.size[0]) / max(1, self.pixels[0])
 
     @property
     def frame_seconds(self) -> float:

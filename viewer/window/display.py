@@ -5,48 +5,53 @@ import math
 import moderngl
 import numpy as np
 
+from ..devices.gl import describe
 from ..escape.coloring import Coloring, Tally
 from ..escape.pilot import FIRST_LIMIT
 from ..scene.scene import Scene
+from .atlas import Atlas
+from .canvas import Canvas
 from .layer import Layer
 from .messages import Rows, Surveyed, Tiles
-from .mosaic import Mosaic, Piece
-from .surface import Affine, Brush, Surface
-from .tiles import ATLAS_TILES, CELLS, SLOTS, TILE, Footprint, family_of, sharpness
+from .surface import Brush
+from .tiles import Footprint, family_of, pixel_level, sharpness
 
 _RECOGNISABLE = 7  # levels below sharp at which a new place is worth showing
-_OVERLAP = 1.0005  # closes the cracks where a tile meets two smaller ones
+_SQUARES_A_FRAME = {False: 48, True: 256}  # by whether GL is hardware
 
 
 class Display:
     def __init__(self, context: moderngl.Context) -> None:
         self._context, self._brush = context, Brush(context)
-        self._atlas = Surface(context, (ATLAS_TILES[0] * TILE, ATLAS_TILES[1] * TILE))
-        self._mosaic = Mosaic()
-        self._painted = np.full(SLOTS, -1)  # for each slot, the edition of the colouring that it shows
-        self._edition = 0
+        self._atlas = Atlas(context, self._brush)
+        self._canvases = [Canvas(context, self._brush, self._atlas) for _ in range(2)]  # for even and odd levels
+        self._level = 0.0
+        self.is_hardware = describe(context).is_gpu
         self._colored_by: object = None
-        self._coloring: Coloring
         self._layers: dict[bool, Layer] = {}  # by whether it is the Buddhabrot's
         self._arriving: Layer | None = None
         self._shown: Scene | None = None
         self._cuts = -1
-        self._drawn: tuple[list[Piece], Footprint] | None = None
+        self._footprint: Footprint | None = None  # of the last frame, if that showed tiles
         self.survey = Surveyed(FIRST_LIMIT, Tally())
 
     @property
     def has_picture(self) -> bool:
         return self._shown is not None
 
+    @property
+    def is_behind(self) -> bool:
+        """Whether another frame would show more of what has arrived."""
+        return bool(self._footprint and self._canvases[self._footprint.level % 2].is_behind)
+
     def layer_of(self, scene: Scene) -> Layer | None:
         return self._layers.get(bool(scene.buddhabrot))
 
-    def take_tiles(self, tiles: Tiles) -> None:
-        for key, slot, samples in zip(tiles.keys, tiles.slots, tiles.samples, strict=True):
-            row, column = divmod(slot, ATLAS_TILES[0])
-            self._atlas.samples.write(samples, (column * TILE, row * TILE, TILE, TILE))
-            self._mosaic.put(tiles.family, key, slot)
-            self._painted[slot] = -1
+    def take_tiles(self, tiles: Tiles, current: Scene) -> None:
+        self._choose_coloring(current)
+        self._atlas.take(tiles)
+        for canvas in self._canvases:
+            canvas.notice(tiles)
 
     def take_rows(self, message: Rows, current: Scene) -> None:
         scene = message.scene
@@ -56,7 +61,7 @@ class Display:
                 self._arriving.release()
             layer = self._arriving = Layer(self._context, scene)
         self._choose_coloring(current)
-        layer.take(message, self._edition if scene.look == current.look else -1)
+        layer.take(message, self._brush.edition if scene.look == current.look else -1)
         # Escape time has tiles to show around a part of a layer. The Buddhabrot keeps its old one until then.
         if layer is self._arriving and (layer.is_complete or not scene.buddhabrot):
             if old := self.layer_of(scene):
@@ -65,105 +70,73 @@ class Display:
 
     def draw(self, scene: Scene, cuts: int, screen: moderngl.Framebuffer) -> None:
         """After a cut to another place or fractal, the old picture stays until there is a new one to see."""
-        size = scene.size
         if cuts == self._cuts or self._can_show(scene):
             self._shown, self._cuts = scene, cuts
         shown, layer = self._shown or scene, self.layer_of(self._shown or scene)
         self._choose_coloring(scene)
-        self._drawn = None
+        self._footprint = None
         if not shown.buddhabrot:
-            layer = self._prepare_escape(shown, size, layer)
+            layer = self._prepare_escape(shown, scene.size, layer)
         screen.use()
-        screen.viewport = screen.scissor = 0, 0, *size
-        # A hole would at least be of the palette's colours.
-        red, green, blue = (0, 0, 0) if shown.buddhabrot else self._coloring.table[128, :3]
-        screen.clear(red, green, blue, 1)
-        if self._drawn:
-            self._show_tiles(*self._drawn)
+        screen.viewport = 0, 0, *scene.size
+        if shown.buddhabrot:
+            screen.clear(0, 0, 0, 1)
+        elif self._footprint:
+            self._canvases[self._footprint.level % 2].show()
         if layer:
-            layer.show(self._brush, shown.view, size)
+            layer.show(self._brush, shown.view, scene.size)
 
     def sharp_share(self) -> float:
         """Of the last frame's area, the share that came from samples no more than two pixels apart."""
-        if not self._drawn or not self._shown:
+        if not self._footprint or not self._shown:
             return float(self.has_picture)
-        pieces, footprint = self._drawn
-        needed = self._shown.view.depth - 3 + math.log2(self._shown.size[1])
-        levels = {(piece.x, piece.y, piece.size): piece.level for piece in pieces}
-        steps = np.linspace(-0.95, 0.95, 20)
+        footprint, steps = self._footprint, np.linspace(-15 / 16, 15 / 16, 16)
         spots = (footprint.centre + np.add.outer(steps * footprint.right, steps * footprint.up)).ravel().tolist()
-
-        def level_at(spot: complex) -> float:
-            half = math.floor(2 * spot.real) / 2, math.floor(2 * spot.imag) / 2, 0.5
-            return levels.get(half, levels.get((math.floor(spot.real), math.floor(spot.imag), 1), -math.inf))
-
-        return sum(level_at(spot) >= needed for spot in spots) / len(spots)
+        needed = pixel_level(self._shown.view, self._shown.size) - 1
+        return sum(self._canvases[footprint.level % 2].level_at(spot) >= needed for spot in spots) / len(spots)
 
     def _can_show(self, scene: Scene) -> bool:
-        layer = self.layer_of(scene)
         if scene.buddhabrot:
+            layer = self.layer_of(scene)
             return bool(layer and layer.scene.view == scene.view)
-        footprint = _footprint(scene, scene.size)
-        return self._mosaic.pieces(family_of(scene), footprint)[1] >= footprint.level - _RECOGNISABLE
+        coarse = Footprint.of(scene.view, scene.size, math.floor(sharpness(scene.view, scene.size)) - 4)
+        keys = ((coarse.level, coarse.i + x, coarse.j + y) for x, y in coarse.cells())
+        best = (self._atlas.mosaic.pieces(family_of(scene), key) for key in keys)
+        return all(pieces and 0 <= coarse.level - pieces[0].level <= _RECOGNISABLE - 4 for pieces in best)
 
     def _choose_coloring(self, scene: Scene) -> None:
         look, (limit, tally) = scene.look, self.survey
         picture_wide = {"linear": limit, "log": limit, "relative": tally.greatest, "equalize": tally}.get(look.coloring)
         colored_by = look, picture_wide, look.relief and scene.view.axes
         if colored_by != self._colored_by:
-            self._coloring, self._colored_by, self._edition = (
-                Coloring(scene, limit, tally),
-                colored_by,
-                self._edition + 1,
-            )
-            self._brush.dip(self._coloring)
+            self._colored_by = colored_by
+            self._brush.dip(Coloring(scene, limit, tally))
 
     def _prepare_escape(self, scene: Scene, size: tuple[int, int], layer: Layer | None) -> Layer | None:
-        """Choose and paint what will be seen. Gives the layer if it is to be shown over the tiles."""
+        """Paint what will be seen. Gives the layer if it is to be shown over the tiles."""
         if layer and (family_of(layer.scene), layer.scene.iterations) != (family_of(scene), scene.iterations):
             layer = None
         if not (layer and layer.is_complete and (layer.scene.view, layer.scene.size) == (scene.view, size)):
-            footprint = _footprint(scene, size)
-            pieces, coarsest = self._mosaic.pieces(family_of(scene), footprint)
-            self._drawn = (pieces, footprint) if pieces else None
-            self._paint_tiles(pieces)
+            footprint, coarsest = self._update_canvases(scene, size)
+            self._footprint = footprint
             if layer and layer.scene.view != scene.view:
-                level = layer.scene.view.depth - 2 + math.log2(layer.scene.size[1])
-                layer = layer if coarsest < min(level, footprint.level) and level < footprint.level + 4 else None
+                own = pixel_level(layer.scene.view, layer.scene.size)
+                layer = layer if coarsest < min(own, footprint.level) and own < footprint.level + 4 else None
         if layer:
-            layer.repaint(self._brush, self._coloring, self._edition)
+            layer.repaint(self._brush)
         return layer
 
-    def _paint_tiles(self, pieces: list[Piece]) -> None:
-        stale = set(np.flatnonzero(self._painted != self._edition).tolist())
-        levels = {piece.slot: piece.level for piece in pieces if piece.slot in stale}
-        if levels:
-            rectangles = [
-                (
-                    slot % ATLAS_TILES[0] * TILE,
-                    slot // ATLAS_TILES[0] * TILE,
-                    TILE,
-                    TILE,
-                    self._coloring.depth_at(-level),
-                )
-                for slot, level in levels.items()
-            ]
-            self._brush.paint(self._atlas, np.array(rectangles))
-            self._painted[list(levels)] = self._edition
-
-    def _show_tiles(self, pieces: list[Piece], footprint: Footprint) -> None:
-        x, y, size, slot, u, v, share, _ = np.array(pieces, np.float32).T
-        row, column = np.divmod(slot, ATLAS_TILES[0])
-        width, height = self._atlas.size
-        source = (column * TILE + 0.5 + u * CELLS) / width, (row * TILE + 0.5 + v * CELLS) / height
-        rectangles = x, y, size * _OVERLAP, size * _OVERLAP, *source, share * CELLS / width, share * CELLS / height
-
-        def on_screen(step: complex) -> complex:
-            return complex((step / footprint.right).real, (step / footprint.up).real)
-
-        affine: Affine = on_screen(1), on_screen(1j), on_screen(-footprint.centre)
-        self._brush.show(self._atlas.colors, np.column_stack(rectangles), affine)
-
-
-def _footprint(scene: Scene, size: tuple[int, int]) -> Footprint:
-    return Footprint.of(scene.view, size, math.floor(sharpness(scene.view, size)))
+    def _update_canvases(self, scene: Scene, size: tuple[int, int]) -> tuple[Footprint, float]:
+        """Gives where the view lies on its canvas, and the coarsest level that it shows."""
+        level = sharpness(scene.view, size) + self.is_hardware  # a GPU can afford samples finer than its pixels
+        heading, self._level = (level > self._level) - (level < self._level), level
+        whole, fraction, family = math.floor(level), level % 1, family_of(scene)
+        footprint = Footprint.of(scene.view, size, whole)
+        largest = 2.2 * abs(footprint.right + footprint.up) * 2**fraction
+        most = _SQUARES_A_FRAME[self.is_hardware]
+        coarsest = self._canvases[whole % 2].update(family, footprint, largest, most, shown=True)
+        if heading == (1 if fraction > 0.5 else -1):
+            # The next level is put together over several frames, so that none of them pays for it all.
+            later = Footprint.of(scene.view, size, whole + heading).scaled(2 ** (fraction - (heading > 0)))
+            self._canvases[later.level % 2].update(family, later, largest, most, shown=False)
+        return footprint, coarsest

@@ -25,7 +25,7 @@ from ..scene.view import Point, View
 from .link import Mailbox, Send
 from .messages import Opened, Progress, Rows, Settled, Surveyed, Tiles, Wish
 from .schedule import Demand, Shelf, demands
-from .tiles import CELLS, TILE, Key, family_of, locate
+from .tiles import CELLS, TILE, Key, family_of, locate, pixel_level
 
 ENGINES = ("gl", "opencl", "numpy")
 
@@ -33,7 +33,7 @@ DISPATCH_SECONDS = 0.008  # a frame that shares the GPU waits at most this long
 _BATCH_SECONDS = 0.05
 _MOST_TILES = 128
 _PILOT_SAMPLES = 1000
-_MESSAGE_PIXELS = 1 << 16
+_MESSAGE_TILES, _MESSAGE_PIXELS = 8, 1 << 15
 _ANCHOR_HEIGHTS = 2  # how far from the view its reference orbit may lie
 
 
@@ -87,7 +87,7 @@ class EscapeFeed:
         i, j, within = locate(self._anchor, footprint.level)
         away = abs(complex(footprint.i - i, footprint.j - j) + footprint.centre - within)
         reach = CELLS * (away + abs(footprint.right + footprint.up) + 1.5 * (1 + demand.margin))
-        finest = 2 - max(wish.destination.depth, wish.scene.view.depth) - math.log2(wish.scene.size[1])
+        finest = -max(pixel_level(seen, wish.scene.size) for seen in (wish.destination, wish.scene.view))
         # The reach is rounded up, so that the plan holds while the view drifts.
         return (
             Lattice(
@@ -124,7 +124,9 @@ class EscapeFeed:
         samples = engine.compute(field_of(wish.scene, limit, True, lattice), Blocks(corners, TILE, TILE))
         facts = zip(keys, samples["count"].max(axis=(1, 2)), undecided(samples).mean(axis=(1, 2)), strict=True)
         slots = [self._shelf.put(family, key, limit, greatest, share) for key, greatest, share in facts]
-        self._send(Tiles(family, keys, slots, samples))
+        for first in range(0, len(keys), _MESSAGE_TILES):
+            some = slice(first, first + _MESSAGE_TILES)
+            self._send(Tiles(family, keys[some], slots[some], samples[some]))
         self._batch.record(len(keys), time.perf_counter() - start)
 
     def _settle(self, engine: Engine, scene: Scene) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 from slimgui import imgui
 
 from ..devices.gl import Pass
-from .surface import opaque
+from .surface import Brush, Surface, opaque
+
+Sprite = tuple[Surface, tuple[int, int]]  # and the pixel at its top left
 
 _NOWHERE = 0.0, 0.0, 0.0, 0.0
 _KEYS = {
@@ -35,6 +37,8 @@ class Gui:
         self._array = context.vertex_array(self._pass.program, layout, self._indices, imgui.INDEX_SIZE)
         self._textures: dict[int, moderngl.Texture] = {}
         self._pictures: dict[str, tuple[np.ndarray, int]] = {}
+        self._brush = Brush(context)
+        self._sprites: dict[object, Sprite] = {}
         self._cursor, self._has_popup = (0.0, 0.0), False
         self.panel_area = _NOWHERE
 
@@ -71,29 +75,60 @@ class Gui:
         imgui.new_frame()
 
     def finish(self, screen: moderngl.Framebuffer) -> None:
+        """Each of ImGui's windows is drawn only when it changes, which spares software GL a quarter of its frame."""
         self._has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
         drawing = imgui.get_draw_data()
         for texture in drawing.textures or ():
             self._update(texture)
-        drawing.scale_clip_rects(self.io.display_framebuffer_scale)
-        height = screen.viewport[3]
-        with self._context.scope(screen, moderngl.BLEND):
-            for commands in drawing.commands_lists:
-                self._fill(self._vertices, commands.vtx_buffer_data, commands.vtx_buffer_size * imgui.VERTEX_SIZE)
-                self._fill(self._indices, commands.idx_buffer_data, commands.idx_buffer_size * imgui.INDEX_SIZE)
-                for command in commands.commands:
-                    left, top, right, bottom = map(int, command.clip_rect)
-                    screen.scissor = left, height - bottom, max(0, right - left), max(0, bottom - top)
-                    self._pass.bind(
-                        {"window_size": self.io.display_size, "glyphs": self._textures[command.tex_ref.get_tex_id()]}
-                    )
-                    self._array.render(moderngl.TRIANGLES, command.elem_count, command.idx_offset)
+        self._context.enable_only(moderngl.BLEND)
+        old, self._sprites = self._sprites, {}
+        for commands in drawing.commands_lists:
+            vertices = ctypes.string_at(commands.vtx_buffer_data, commands.vtx_buffer_size * imgui.VERTEX_SIZE)
+            indices = ctypes.string_at(commands.idx_buffer_data, commands.idx_buffer_size * imgui.INDEX_SIZE)
+            key = vertices, indices, screen.viewport
+            if vertices:
+                self._sprites[key] = old.pop(key, None) or self._sprite(
+                    commands, vertices, indices, screen.viewport[2:]
+                )
+        for surface, _ in old.values():
+            surface.release()
+
+        screen.use()
+        self._context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        affine = 2 / screen.viewport[2], -2j / screen.viewport[3], -1 + 1j
+        for surface, corner in self._sprites.values():
+            self._brush.show(surface.colors, np.array([(*corner, *surface.size, 0, 0, 1, 1)]), affine)
         self._context.enable_only(moderngl.NOTHING)
 
-    def _fill(self, buffer: moderngl.Buffer, address: int, size: int) -> None:
-        buffer.orphan(max(size, 64))
-        buffer.write(ctypes.string_at(address, size))
+    def _sprite(self, commands: Any, vertices: bytes, indices: bytes, pixels: tuple[int, ...]) -> Sprite:
+        scale = np.array(self.io.display_framebuffer_scale)
+        points = np.frombuffer(vertices, np.float32).reshape(-1, imgui.VERTEX_SIZE // 4)[:, :2] * scale
+        corner = np.floor(points.min(axis=0)).clip(0, pixels).astype(int)
+        size = np.maximum(np.ceil(points.max(axis=0)).clip(0, pixels).astype(int) - corner, 1)
+        surface = Surface(self._context, (int(size[0]), int(size[1])), has_samples=False)
+        surface.use()
+        target = self._context.fbo
+        target.clear()
+        self._context.blend_func = (
+            moderngl.SRC_ALPHA,
+            moderngl.ONE_MINUS_SRC_ALPHA,
+            moderngl.ONE,
+            moderngl.ONE_MINUS_SRC_ALPHA,
+        )
+        self._fill(self._vertices, vertices)
+        self._fill(self._indices, indices)
+        self._pass.bind({"corner": tuple(corner / scale), "size": tuple(size / scale)})
+        for command in commands.commands:
+            low, high = (np.reshape(command.clip_rect, (2, 2)) * scale - corner).clip(0, size).astype(int).tolist()
+            target.scissor = low[0], low[1], max(0, high[0] - low[0]), max(0, high[1] - low[1])
+            self._pass.bind({"glyphs": self._textures[command.tex_ref.get_tex_id()]})
+            self._array.render(moderngl.TRIANGLES, command.elem_count, command.idx_offset)
+        return surface, (int(corner[0]), int(corner[1]))
+
+    def _fill(self, buffer: moderngl.Buffer, data: bytes) -> None:
+        buffer.orphan(max(len(data), 64))
+        buffer.write(data)
 
     def _update(self, texture: Any) -> None:
         if texture.status in (imgui.TextureStatus.WANT_CREATE, imgui.TextureStatus.WANT_UPDATES):
@@ -109,6 +144,10 @@ class Gui:
     def _upload(self, replaced: int, size: Any, rgba: Any) -> int:
         if replaced:
             self._textures.pop(replaced).release()
+        for surface, _ in self._sprites.values():  # they may show what is being replaced
+            surface.release()
+        self._sprites = {}
         texture = self._context.texture(size, 4, rgba)
+        texture.repeat_x = texture.repeat_y = False
         self._textures[texture.glo] = texture
         return int(texture.glo)

@@ -1,16 +1,15 @@
 """The picture of one resting view, pixel for pixel. When the view moves on, it is just more stored samples."""
 
-import math
 from dataclasses import replace
 
 import moderngl
 import numpy as np
 
-from ..escape.coloring import Coloring
 from ..scene.scene import Scene
 from ..scene.view import View
 from .messages import Rows
 from .surface import Affine, Brush, Surface, opaque
+from .tiles import pixel_level
 
 _FARTHEST_DOUBLINGS = 30
 
@@ -48,11 +47,11 @@ class Layer:
         self._surface.colors.write(opaque(rows), viewport)
         self._painted[span] = edition
 
-    def repaint(self, brush: Brush, coloring: Coloring, edition: int) -> None:
-        depth = coloring.depth_at(2 - self.scene.view.depth - math.log2(self.scene.size[1]))
-        if runs := _runs(self._filled & (self._painted != edition)):
-            brush.paint(self._surface, np.array([(0, top, self.scene.size[0], rows, depth) for top, rows in runs]))
-            self._painted[self._filled] = edition
+    def repaint(self, brush: Brush) -> None:
+        spacing = -pixel_level(self.scene.view, self.scene.size)
+        if runs := _runs(self._filled & (self._painted != brush.edition)):
+            brush.paint(self._surface, [(0, top, self.scene.size[0], rows, spacing) for top, rows in runs])
+            self._painted[self._filled] = brush.edition
 
     def show(self, brush: Brush, view: View, size: tuple[int, int]) -> None:
         own, (width, height) = self.scene.view, self.scene.size

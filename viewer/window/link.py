@@ -125,3 +125,6 @@ def _step_back() -> None:
 
     with suppress(psutil.Error):
         psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if os.name == "nt" else _NICENESS)
+    if hasattr(os, "SCHED_IDLE"):  # even the nicest process keeps a core for milliseconds when another wakes
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))

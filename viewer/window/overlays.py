@@ -32,7 +32,7 @@ def _box(name: str, position: tuple[float, float], pivot: tuple[float, float]) -
     imgui.end()
 
 
-def draw_overlays(session: Session, mouse: Mouse, gui: Gui, frame_rate: float | None) -> None:
+def draw_overlays(session: Session, mouse: Mouse, gui: Gui, status: str) -> None:
     explorer, em, (width, height) = session.explorer, imgui.get_font_size(), gui.io.display_size
 
     def on_screen(offset: complex) -> tuple[float, float]:
@@ -40,7 +40,7 @@ def draw_overlays(session: Session, mouse: Mouse, gui: Gui, frame_rate: float | 
 
     if explorer.shows_panel:
         with _box("status", (0, height), (0, 1)):
-            imgui.text(status_line(session, frame_rate))
+            imgui.text(status)
     if explorer.notices:
         with _box("notices", (width / 2, height - 3 * em), (0.5, 1)):
             imgui.push_text_wrap_pos(min(width - 2 * em, 50 * em))

@@ -98,7 +98,7 @@ class Session:
         explorer = self.explorer
         match message:
             case Tiles():
-                self.display.take_tiles(message)
+                self.display.take_tiles(message, explorer.scene)
             case Rows():
                 self._settled = None
                 self.display.take_rows(message, explorer.scene)

@@ -6,7 +6,7 @@ column with its neighbours, so that filtering shows no seam. It covers exactly f
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..deep.fixed import to_fixed
 from ..scene.scene import Scene
@@ -28,10 +28,14 @@ def family_of(scene: Scene) -> Family:
     return scene.julia, scene.escape_radius
 
 
-def sharpness(view: View, size: tuple[int, int]) -> float:
+def pixel_level(view: View, size: tuple[int, int]) -> float:
     """The level, with its fraction, whose samples would lie one pixel apart."""
-    rows = size[1] * min(1.0, math.sqrt(_MOST_PIXELS / math.prod(size)))
-    return view.depth - 2 + math.log2(rows)
+    return view.depth - 2 + math.log2(size[1])
+
+
+def sharpness(view: View, size: tuple[int, int]) -> float:
+    """The level that counts as sharp while moving."""
+    return pixel_level(view, size) + min(0.0, math.log2(_MOST_PIXELS / math.prod(size)) / 2)
 
 
 def locate(point: Point, level: int) -> tuple[int, int, complex]:
@@ -58,11 +62,18 @@ class Footprint:
         right, up = view.axes
         return Footprint(level, *locate(view.center, level), right * half_height * size[0] / size[1], up * half_height)
 
+    @property
+    def extent(self) -> complex:
+        """From the centre to the corner of the box around the view."""
+        return complex(abs(self.right.real) + abs(self.up.real), abs(self.right.imag) + abs(self.up.imag))
+
+    def scaled(self, factor: float) -> "Footprint":
+        return replace(self, right=self.right * factor, up=self.up * factor)
+
     def cells(self, margin: float = 0.0) -> Iterator[tuple[int, int]]:
         """The tiles in view or within `margin` of it, counted from (i, j)."""
-        centre, right, up = self.centre, self.right, self.up
-        across, along = abs(right.real) + abs(up.real) + margin, abs(right.imag) + abs(up.imag) + margin
-        turned = bool(right.real and right.imag)
+        centre, across, along = self.centre, self.extent.real + margin, self.extent.imag + margin
+        turned = bool(self.right.real and self.right.imag)
         for y in range(math.floor(centre.imag - along), math.floor(centre.imag + along) + 1):
             for x in range(math.floor(centre.real - across), math.floor(centre.real + across) + 1):
                 if not turned or self._is_near(complex(x + 0.5, y + 0.5) - centre, margin + 0.71):

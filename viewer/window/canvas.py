@@ -1,0 +1,117 @@
+"""One level's tiles side by side, sample for texel, so that a frame is a single textured rectangle."""
+
+import itertools
+import math
+
+import moderngl
+import numpy as np
+
+from .atlas import Atlas
+from .messages import Tiles
+from .mosaic import Piece
+from .surface import Brush, Surface
+from .tiles import CELLS, Family, Footprint
+
+_SPARE_TILES = 2  # on each side, so that a pan seldom needs the whole canvas again
+
+
+class Canvas:
+    def __init__(self, context: moderngl.Context, brush: Brush, atlas: Atlas) -> None:
+        self._context, self._brush, self._atlas = context, brush, atlas
+        self._surface = Surface(context, (CELLS, CELLS), has_samples=False)
+        self._holds: tuple[Family, int, int] | None = None  # the family, the level and the colouring's edition
+        self._origin = 0, 0  # the tile at its corner
+        self._drawn: dict[tuple[int, int], list[Piece]] = {}
+        self._final: set[tuple[int, int]] = set()  # squares that show their own tile
+        self._current: set[tuple[int, int]] = set()  # squares for which nothing has arrived since they were drawn
+        self._footprint: Footprint
+        self.is_behind = False
+
+    def notice(self, tiles: Tiles) -> None:
+        """Mark the squares that the new tiles may improve."""
+        if not self._holds or self._holds[0] != tiles.family:
+            return
+        own, side = self._holds[1], self._surface.size[0] // CELLS
+        for level, *corner in tiles.keys:
+            if level > own + 1:
+                continue
+            # The tile's span on this level, counted from the canvas's corner.
+            spans = [(index << own + 1 - level >> 1, (index + 1 << own + 1 - level) + 1 >> 1) for index in corner]
+            xs, ys = (
+                range(max(0, first - origin), min(side, last - origin))
+                for (first, last), origin in zip(spans, self._origin, strict=True)
+            )
+            squares = set(itertools.product(xs, ys))
+            if level == own:
+                self._final -= squares
+            self._current -= squares - self._final
+
+    def update(self, family: Family, footprint: Footprint, largest: float, most: int, shown: bool) -> float:
+        """Draw up to `most` of the squares that have changed, and all the blank ones if it is to be `shown`.
+
+        Gives the coarsest level in view, which is −∞ where there is a hole. `largest` is the longest that the view's
+        diagonal gets on this level, in tiles.
+        """
+        self._footprint = footprint
+        fresh = self._make_room(family, math.ceil(largest) + 2 + 2 * _SPARE_TILES)
+        (i, j), level = self._origin, footprint.level
+        shift_x, shift_y = footprint.i - i, footprint.j - j
+        squares = {(x + shift_x, y + shift_y) for x, y in footprint.cells(margin=1 / CELLS)}
+        changed = []
+        blank = squares - self._drawn.keys()
+        unsure = [*blank, *(squares - self._current - blank)][: max(most, len(blank) if shown else 0)]
+        for square in unsure:
+            pieces = self._atlas.mosaic.pieces(family, (level, i + square[0], j + square[1]))
+            if pieces != self._drawn.get(square) or (
+                pieces and pieces[0].level == level
+            ):  # a tile may have been renewed
+                self._drawn[square] = pieces
+                changed += [(square[0] * CELLS, square[1] * CELLS, piece) for piece in pieces]
+            if pieces and pieces[0].level == level:
+                self._final.add(square)
+        self._current.update(unsure)
+        if fresh and any(self._level_of(square) == -math.inf for square in unsure):
+            self._brush.prime(self._surface)
+        self.is_behind = not squares <= self._current
+        if changed:
+            self._atlas.copy(changed, self._surface)
+        return min((self._level_of(square) for square in squares - self._final), default=level)
+
+    def level_at(self, spot: complex) -> float:
+        """Of the samples shown at a place in the footprint's units."""
+        x, y = self._footprint.i - self._origin[0], self._footprint.j - self._origin[1]
+        return self._level_of((x + math.floor(spot.real), y + math.floor(spot.imag)))
+
+    def show(self) -> None:
+        """Just the part in view: llvmpipe is slow with a rectangle that it must clip."""
+        footprint, side = self._footprint, self._surface.size[0] / CELLS
+        extent = footprint.extent
+        centre = complex(footprint.i - self._origin[0], footprint.j - self._origin[1]) + footprint.centre
+        corner, span = (centre - extent + (0.5 + 0.5j) / CELLS) / side, 2 * extent / side
+
+        def on_screen(step: complex) -> complex:
+            return complex((step / footprint.right).real, (step / footprint.up).real)
+
+        rectangle = np.array([(-1, -1, 2, 2, corner.real, corner.imag, span.real, span.imag)])
+        self._brush.show(self._surface.colors, rectangle, (on_screen(extent.real), on_screen(extent.imag * 1j), 0))
+
+    def _level_of(self, square: tuple[int, int]) -> float:
+        pieces = self._drawn.get(square, [])
+        if len(pieces) >= 4 and pieces[-4].step == 2:
+            return self._footprint.level
+        return pieces[0].level if pieces and pieces[0].step <= 1 else -math.inf
+
+    def _make_room(self, family: Family, side: int) -> bool:
+        """True if the canvas starts afresh."""
+        footprint = self._footprint
+        if side * CELLS > self._surface.size[0]:
+            self._surface.release()
+            self._surface, self._holds = Surface(self._context, (side * CELLS,) * 2, has_samples=False), None
+        side, holds = self._surface.size[0] // CELLS, (family, footprint.level, self._brush.edition)
+        slack = side / 2 - 1.1 - abs(footprint.right + footprint.up)
+        drift = footprint.i - self._origin[0] - side // 2, footprint.j - self._origin[1] - side // 2
+        if holds == self._holds and max(map(abs, drift)) <= slack:
+            return False
+        self._holds, self._origin = holds, (footprint.i - side // 2, footprint.j - side // 2)
+        self._drawn, self._final, self._current = {}, set(), set()
+        return True
