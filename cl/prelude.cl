@@ -48,16 +48,13 @@ typedef JOIN(REAL, 4) real4;
 typedef VECTOR(REAL) lanes;
 typedef VECTOR(WORD) mask;
 typedef VECTOR(int) int_lanes;
-typedef float2 vec2;
-typedef float3 vec3;
 typedef float4 vec4;
 
 #define NO ((mask)(0))
-#define to_float(value) ((float)(value))
+#define to_lanes(whole) CONVERT(REAL, whole)
 #define to_int(value) ((int)(value))
 #define to_real(value) ((real)(value))
 #define spread(value) ((lanes)((real)(value)))
-#define make_vec3(x, y, z) ((vec3)(x, y, z))
 #define bits_of(value) REINTERPRET(WORD, value)
 #define from_bits(value) REINTERPRET(REAL, value)
 #define fractional(value) ((value) - floor(value))
@@ -66,8 +63,9 @@ typedef float4 vec4;
 #define smaller(a, b) ((a) < (b) ? (a) : (b))
 #define magnitude(value) from_bits(bits_of(value) & (WORD)(~0ul >> (DOUBLES ? 1 : 33)))
 
-#if LANES > 1
 __constant real LANE_NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+#if LANES > 1
 __constant WORD LANE_BITS[] = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
 
 // The OR of all lanes, by halves. Some compilers make any() a branch for each lane.
@@ -88,7 +86,9 @@ FUNCTION uint first_lanes(int count) { return (1u << clamp(count, 0, LANES)) - 1
 FUNCTION int highest_bit(uint bits) { return 31 - clz(bits); }
 #endif
 
-// Lanes one at a time.
+// Lanes one at a time, as a table look-up needs them.
+#define FOR_EACH_LANE _Pragma("unroll") for (int lane = 0; lane < LANES; lane++)
+#define LANE(values) (((Each *)&(values))->each[lane])
 typedef union { lanes all; real each[LANES]; } Each;
 
 FUNCTION real lane_of(lanes values, int lane) {

@@ -18,5 +18,6 @@ void main() {
     own.depth = at.x;
     if (ONLY_SMOOTH == 1) own.mode = SMOOTH;  // llvmpipe would otherwise run every colouring, and keep one
     float dither = own.dither != 0 ? dither_at(texel.x, texel.y) - 0.5 : 0.0;
-    color = vec4(color_of(own, int(stored.x), shading.x, shading.y, shading.z) + dither / 255.0, 1.0);
+    Rgb found = color_of(own, int(stored.x), shading.x, make_complex(shading.y, shading.z));
+    color = vec4(vec3(found.r, found.g, found.b) + dither / 255.0, 1.0);
 }

@@ -17,12 +17,13 @@
 #define NO false
 #define any_lane(m) (m)
 #define all_lanes(m) (m)
+#define FOR_EACH_LANE
+#define LANE(value) value
 
-#define to_float(value) float(value)
+#define to_lanes(whole) float(whole)
 #define to_int(value) int(value)
 #define to_real(value) float(value)
 #define spread(value) float(value)
-#define make_vec3(x, y, z) vec3(x, y, z)
 #define bits_of(value) floatBitsToInt(value)
 #define from_bits(value) intBitsToFloat(value)
 #define fractional(value) fract(value)

@@ -13,7 +13,7 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 _METERED = 1 << 18  # pixels looked at to set the exposure
 _STRIP_PIXELS = 1 << 18
-_TYPICAL, _MIDDLE_TONE = 0.75, 0.33
+_TYPICAL, _MIDDLE_TONE = 0.5, 0.3
 _SATURATION = 1.3  # the three limits share most of their orbits, so a nebula is pale by nature
 _DEEP_VIEW = 0.01
 _SMOOTH_ENOUGH = 0.03  # noise, as a share of the range shown
@@ -63,8 +63,10 @@ def _curve(tone: str, channel: np.ndarray) -> Curve:
     if tone == "auto":
         black, white = _range_shown(channel)
         # The contrast puts a typical lit pixel at a middle tone, whether the light spans one decade or five.
-        levels = (_metered(channel) - black) / (white - black)
-        typical = np.quantile(levels[levels > 1e-5], _TYPICAL) if (levels > 1e-5).any() else _MIDDLE_TONE
+        # Weighting by the root of the light keeps both empty space and a few bright spots from deciding.
+        levels = np.sort((_metered(channel) - black).clip(0, white - black), axis=None) / (white - black)
+        weights = np.sqrt(levels).cumsum()
+        typical = levels[np.searchsorted(weights, _TYPICAL * weights[-1])] or _MIDDLE_TONE
         contrast = min(max(math.log(_MIDDLE_TONE) / math.log(min(typical, 0.9)), 0.25), 1.3)
         return lambda sums: (sums**contrast - black**contrast) / (white**contrast - black**contrast)
     if tone == "equalize":

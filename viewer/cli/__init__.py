@@ -1,5 +1,6 @@
 """The command line. Each command has a module, which imports what is heavy only when it runs."""
 
+import gc
 import os
 import sys
 import warnings
@@ -63,4 +64,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrices here, and its idle threads spin at start-up
-    sys.exit(run())
+    gc.set_threshold(100_000)  # most of a short run is imports, which make objects but no garbage
+    status = run()
+    gc.freeze()  # nor need they be traced on the way out
+    sys.exit(status)

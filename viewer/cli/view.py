@@ -53,12 +53,13 @@ def command(
     from ..export.atomic import check_destination, whole_file
     from ..scene.numbers import parse_float, parse_seconds
     from ..scene.settings import buddhabrot_scene, escape_scene
-    from ..window.explorer import LIVE_POINTS
+    from ..window.explorer import LIVE_BUDDHABROT, LIVE_POINTS
 
     backend, stored = options.take_backend(flags), options.opened(file, flags)
     flags["size"] = flags["size"] or _SIZE
     if buddhabrot or flags["preset"] or (stored and stored.buddhabrot):
-        scene = buddhabrot_scene(stored, flags | {"points": flags["points"] or LIVE_POINTS})
+        usual = {"points": LIVE_POINTS} if stored or flags["preset"] or flags["iters"] else LIVE_BUDDHABROT
+        scene = buddhabrot_scene(stored, flags | {name: flags[name] or value for name, value in usual.items()})
         job_of(scene)
     else:
         scene = escape_scene(stored, flags)

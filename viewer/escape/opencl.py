@@ -21,7 +21,7 @@ _LANES = 16
 _CHUNK = 4096  # the most samples in one list of escape_rounds.cl: longer keeps vectors full, shorter stays in cache
 _OVERRUN = 128  # as in escape_rounds.cl
 _VECTORS_IN_FLIGHT = {False: 6, True: 4}  # by whether shaded: enough to hide latency, and to fit the registers
-_PAINT_SPAN = 4096  # samples for one work item on a CPU
+_PAINT_SPAN, _PAINT_LANES = 512, 8  # pixels for one work item on a CPU, and for one vector
 _SLOWEST_USEFUL_DOUBLES = 3  # times the cost of singles; past that, perturbation in singles is quicker
 
 
@@ -136,7 +136,7 @@ class OpenCLEngine(DeviceEngine):
         cl, (height, width, depth) = self._cl, samples.shape
         rows = np.ascontiguousarray(samples).reshape(-1, depth)
         pixels = np.empty((len(rows), coloring.channels), coloring.dtype)
-        size, span = max(1, self.most_samples // depth), max(1, _PAINT_SPAN // depth) if cl.vectors else 1
+        size, span = max(1, self.most_samples // depth), _PAINT_SPAN if cl.vectors else 1
         with cl.guarded():
             kernel = self._painter(samples.dtype == SAMPLE, coloring)
             table = cl.upload(coloring.table)
@@ -150,6 +150,7 @@ class OpenCLEngine(DeviceEngine):
 
     def _painter(self, shaded: bool, coloring: Coloring) -> Any:
         defines = {"SHADED": shaded, "BYTES": coloring.dtype.itemsize, "CHANNELS": coloring.channels}
+        defines["LANES"] = _PAINT_LANES if self._cl.vectors else 1
         key = tuple(defines.items())
         if key not in self._kernels:
             with self.station.setting_up():

@@ -91,4 +91,4 @@ def _resampled(
         min(max(origins[axis] + edge[axis] * scale, 0), key.size[axis]) for edge in (first, last) for axis in (0, 1)
     )
     covered = last[0] - first[0], last[1] - first[1]
-    return key.resize(covered, Image.Resampling.BICUBIC, (left, top, right, bottom)), (first[0], first[1])
+    return key.resize(covered, Image.Resampling.HAMMING, (left, top, right, bottom)), (first[0], first[1])

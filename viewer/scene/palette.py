@@ -108,7 +108,7 @@ def _table_positions(reverse: bool) -> np.ndarray:
 
 
 def colors_at(table: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """Read a table as `palette_at` in shaders/common/palette.glsl does."""
+    """Read a table as `colors_at` in shaders/common/palette.glsl does."""
     along = np.clip(positions, 0, 1).astype(np.float32) * TABLE_STEPS
     below = np.minimum(along.astype(np.int32), TABLE_STEPS - 1)
     low = table.take(below, axis=0)

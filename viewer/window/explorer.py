@@ -23,6 +23,8 @@ from .messages import Wish
 from .tiles import sharpness
 
 LIVE_POINTS = 10**10
+# The haze of the shortest orbits ends at the edge of the sampling region, which a wide window would show.
+LIVE_BUDDHABROT = {"points": LIVE_POINTS, "min_iters": 10}
 
 _REST_SECONDS = 0.1  # without movement, after which the picture refines
 _CYCLE_SECONDS = 8.0
@@ -184,7 +186,7 @@ class Explorer:
         """Each mode keeps its own view, and they share the palette."""
         other = self._other_mode
         if other is None or bool(other.buddhabrot) == bool(self.scene.buddhabrot):
-            other = Scene() if self.scene.buddhabrot else buddhabrot_scene(None, {"size": self.scene.size})
+            other = Scene() if self.scene.buddhabrot else buddhabrot_scene(None, LIVE_BUDDHABROT | {"size": self.scene.size})
         self._other_mode = self.scene
         self.go_to(replace(other, look=self.scene.look))
 

@@ -18,7 +18,7 @@ _FLAGS = imgui.WindowFlags
 _PASSIVE = _FLAGS.NO_DECORATION | _FLAGS.ALWAYS_AUTO_RESIZE | _FLAGS.NO_INPUTS | _FLAGS.NO_FOCUS_ON_APPEARING
 _WHITE, _FAINT, _GOLD = 0xFFFFFFFF, 0x90FFFFFF, 0xFF50D0FF  # ABGR
 _ORBIT_STEPS = 300
-_ORBIT_DEPTH = 6  # deeper than this an orbit lies off the screen, and is shown as in the home view
+_ORBIT_DEPTH = 3  # deeper than this an orbit lies off the screen, and is shown as in the home view
 
 _orbit_of = lru_cache(maxsize=1)(first_steps)
 

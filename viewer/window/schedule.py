@@ -11,7 +11,7 @@ from .tiles import SLOTS, Family, Footprint, Key, family_of, locate, sharpness
 
 # Levels below the one that the screen needs, and the margin in tiles that each keeps around the view.
 _NEAR = ((4, 0.0), (2, 0.0), (1, 0.0))
-_SURROUNDINGS = ((3, 1.0), (7, 1.0), (11, 1.0))  # so that zooming out and panning find no holes
+_SURROUNDINGS = ((7, 0.5), (10, 0.5), (14, 0.5))  # so that zooming out and panning find no holes
 
 
 class Stored(NamedTuple):
@@ -73,13 +73,13 @@ def demands(wish: Wish, finest_level: float, settled: bool) -> Iterator[Demand]:
 
     soon = wish.outlook[0] if wish.outlook else view  # the rim of a view that is zooming in is about to leave
     yield demand(view, *_NEAR[0])
-    if not wish.outlook and wish.moving:
-        yield from (demand(view, *wide) for wide in _SURROUNDINGS[1:])
+    if not wish.outlook:
+        yield from (demand(view, *wide) for wide in _SURROUNDINGS)
     yield from (demand(soon, *near) for near in _NEAR[1:])
     if wish.moving or settled:
         yield demand(soon, 0)
         yield from (demand(later, 0) for later in wish.outlook[1:])
-        yield from (demand(view, *wide) for wide in _SURROUNDINGS)
+        yield demand(view, 3, 1.0)
     if wish.moving:
         yield demand(view, 0, 1.0)
         yield demand(view, -1)
