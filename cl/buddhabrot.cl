@@ -32,7 +32,7 @@ typedef struct {
     Axis across, down;
     scalar pixels;                              // to a unit of the plane; a plain integer where FIXED
     int width, height, rows;                    // a histogram has `rows` of them
-    int limits[3];                              // rising; the last is the overall limit
+    int lowest_limit, middle_limit, limit;      // all the same where there is one plane
     int least;                                  // the lowest count that is drawn
     int finest;                                 // the level of a cell that weighs 1
     uint key0, key1;
@@ -84,7 +84,8 @@ FUNCTION Sample sample_from(const Job *job, ulong index, __global const Cells *c
 
 // How many steps of an orbit go to one plane. `count` is past the limit if the orbit never escaped.
 FUNCTION int_lanes steps_for_plane(const Job *job, int_lanes count, int plane) {
-    int limit = job->limits[3 - PLANES + plane], below = plane ? job->limits[2 - PLANES + plane] : 0;
+    int limit = plane == 0 ? job->lowest_limit : plane == 1 ? job->middle_limit : job->limit;
+    int below = plane == 0 ? 0 : plane == 1 ? job->lowest_limit : job->middle_limit;
     if (ANTI) return count > limit ? (int_lanes)limit : (int_lanes)0;
     return count > max(below, job->least - 1) && count <= limit ? count : (int_lanes)0;  // the host adds the planes up
 }

@@ -86,7 +86,7 @@ FUNCTION void begin(const Job *job, Sample sample, int available, __global List 
     Entries e = {sample.c, {0, 0}, {0, 0}, 0, as_int8(sample.weight), 0};
     int8 open = first_of(available);
     // With a low limit, or where it is the others that are drawn, all go the long way.
-    if (!ANTI && job->limits[3 - PLANES] >= FIRST_STEPS) {
+    if (!ANTI && job->lowest_limit >= FIRST_STEPS) {
         Pair orbit[FIRST_STEPS];
         int8 within = -1;
 #pragma unroll
@@ -130,7 +130,7 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
         for (int k = 0; k < CHAINS; k++) {
             Entries e = group[k];
             int8 present = first_of(length - at - k * LANES), n = e.n + taken[k];
-            int8 going = within[k] & (n < job->limits[2]) & ~FLAGS((e.z.x == e.kept.x) & (e.z.y == e.kept.y));
+            int8 going = within[k] & (n < job->limit) & ~FLAGS((e.z.x == e.kept.x) & (e.z.y == e.kept.y));
             mask doubled = CONVERT(WORD, (e.n ^ n) > e.n);
             e.kept = (Pair){doubled ? e.z.x : e.kept.x, doubled ? e.z.y : e.kept.y};
             e.n = n;

@@ -62,7 +62,7 @@ __kernel void accumulate(Job job, ulong first, uint count, int trips, __global c
             w.sample = sample_from(&job, first + w.next++, cells);
             w.z = w.kept = (Pair){0, 0};
             w.plane = TESTING;
-            w.stop = job.limits[2];
+            w.stop = job.limit;
             w.count = INT_MAX;
             if (never_escapes(w.sample.c)) next_plane(&job, &w);
         }

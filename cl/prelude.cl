@@ -8,6 +8,10 @@
 
 // Every fused multiply-add is written out, so that two passes over one orbit round alike.
 #pragma OPENCL FP_CONTRACT OFF
+#if !HAS_FMA
+#undef fma
+#define fma(a, b, c) ((a) * (b) + (c))  // the library would emulate it, a hundred times slower
+#endif
 
 #if DOUBLES
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable

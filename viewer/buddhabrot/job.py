@@ -108,7 +108,7 @@ class Job:
         else:
             scalars = np.append([*region, self.escape_radius**2], self.pixel_axes)
         scalars = np.append(scalars, self.pixels_per_unit)
-        limits = (0, 0, *sorted(self.limits))[-3:]
+        limits = sorted(self.limits) * (3 // len(self.limits))
         whole = *self.size, self.planes_shape[1], *limits, self.min_iterations, self.finest, *self.keys
         return np.array((scalars, whole), [("scalars", scalar, len(scalars)), ("whole", np.uint32, len(whole))])
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import BrotscopeError, BrotscopeWarning, InputError
+from ..errors import BrotscopeError, BrotscopeWarning, InputError, shown, suggestion
 
 _COMMANDS = ("view", "render", "buddhabrot", "zoom", "info", "devices", "palettes", "bench")
 _HELP_FLAGS = ["-h", "-?", "--help"]
@@ -25,6 +25,14 @@ class _Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         has_command = args and args[0] in (*_COMMANDS, *_HELP_FLAGS, "--version")
+        if (
+            args
+            and not has_command
+            and args[0].isalpha()
+            and not os.path.exists(args[0])
+            and (hint := suggestion(args[0], _COMMANDS))
+        ):
+            raise InputError(f"{shown(args[0])} is neither a command nor a file.{hint}")
         return super().parse_args(ctx, args if has_command else ["view", *args])
 
 

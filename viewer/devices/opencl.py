@@ -94,6 +94,7 @@ class OpenCL:
         return lanes, vectors * native // lanes
 
     def build(self, name: str, defines: Defines) -> Any:
+        defines = {**defines, "HAS_FMA": bool(self.handle.single_fp_config & cl.device_fp_config.FMA)}
         with self.guarded(), warnings.catch_warnings():
             warnings.simplefilter("ignore", cl.CompilerWarning)
             return cl.Program(self.context, kernel_source(name, defines)).build(_BUILD_OPTIONS)

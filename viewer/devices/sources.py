@@ -9,12 +9,14 @@ Defines = Mapping[str, int]  # numbers only: no text of a user's can reach a com
 
 _PACKAGE = __name__.partition(".")[0]
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
+_COMMENT = re.compile(r"[ \t]*//.*")
 
 
 @cache
 def _read(name: str) -> str:
     folder = "cl" if name.endswith(".cl") else "shaders"
-    return files(f"{_PACKAGE}.{folder}").joinpath(name).read_text(encoding="utf-8")
+    text = files(f"{_PACKAGE}.{folder}").joinpath(name).read_text(encoding="utf-8")
+    return _COMMENT.sub("", text)  # comments use the signs of mathematics, and some compilers take only ASCII
 
 
 def _assemble(name: str, prelude: str, defines: Defines) -> str:

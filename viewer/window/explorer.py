@@ -186,7 +186,11 @@ class Explorer:
         """Each mode keeps its own view, and they share the palette."""
         other = self._other_mode
         if other is None or bool(other.buddhabrot) == bool(self.scene.buddhabrot):
-            other = Scene() if self.scene.buddhabrot else buddhabrot_scene(None, LIVE_BUDDHABROT | {"size": self.scene.size})
+            other = (
+                Scene()
+                if self.scene.buddhabrot
+                else buddhabrot_scene(None, LIVE_BUDDHABROT | {"size": self.scene.size})
+            )
         self._other_mode = self.scene
         self.go_to(replace(other, look=self.scene.look))
 

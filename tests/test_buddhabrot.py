@@ -1,0 +1,219 @@
+import math
+from fractions import Fraction
+
+import gmpy2
+import numpy as np
+import pytest
+from support import BACKENDS, opened, pool_of
+
+import brotscope
+from brotscope import InputError
+from brotscope.buddhabrot import opencl
+from brotscope.buddhabrot.importance import plan_cells
+from brotscope.buddhabrot.job import CELLS, job_of
+from brotscope.buddhabrot.sampler import sampler_for
+from brotscope.buddhabrot.tone import toned_rows
+from brotscope.export.buddhabrot import Run, begin, expose
+from brotscope.scene.settings import buddhabrot_scene
+
+SHAPES = ["cpu shape", "gpu shape"]
+
+
+def job(**settings):
+    return job_of(buddhabrot_scene(None, {"size": 24, "iters": 60} | settings))
+
+
+def sampled(job, backend, *ranges):
+    sampler = sampler_for(pool_of(backend).station, job)
+    planes = 0
+    for first, count in ranges:
+        sampler.sample(job, first, count)
+        planes = planes + sampler.drain()
+    return job.sums(planes)
+
+
+def exposed(backend, **settings):
+    run = Run(buddhabrot_scene(None, settings))
+    exposure = begin(pool_of(backend), run)
+    expose(pool_of(backend), run, exposure)
+    return exposure.raw / exposure.points
+
+
+def threefry(counter, key):
+    keys, mask = (*key, 0x1BD11BDA ^ key[0] ^ key[1]), 2**32 - 1
+    x, y = (counter + keys[0]) & mask, ((counter >> 32) + keys[1]) & mask
+    for turn in range(1, 14):
+        bits = (13, 15, 26, 6, 17, 29, 16, 24)[(turn - 1) % 8]
+        x = (x + y) & mask
+        y = ((y << bits | y >> 32 - bits) & mask) ^ x
+        if turn % 4 == 0:
+            x, y = (x + keys[turn // 4 % 3]) & mask, (y + keys[(turn // 4 + 1) % 3] + turn // 4) & mask
+    return x, y
+
+
+def test_the_generator_is_threefry():
+    assert threefry(0, (0, 0)) == (0x9D1C5EC6, 0x8BD50731)  # Random123's known answer
+
+
+def plain_loop(job, first, count, cells=None, bits=24):
+    """The definition, on the kernel's own samples, rounding as its numbers do."""
+    sums = np.zeros((len(job.limits), *job.size[::-1]))
+    left, right, bottom, top = map(float, job.region)
+    bottom = 0 if cells is not None and bottom == -top else bottom
+    for index in range(first, first + count):
+        x, y, level = (-(2**31), -(2**31), 0) if cells is None else cells[:, (index + job.keys[0]) % CELLS].tolist()
+        places = zip((x, y), threefry(index, job.keys), ((level + 1) // 2, level // 2), strict=True)
+        u, v = (
+            corner + (random >> halvings if bits == 24 else Fraction(random, 2**halvings))
+            for corner, random, halvings in places
+        )
+        with gmpy2.context(precision=bits):
+            cx = gmpy2.fma(gmpy2.mpfr(u), (right - left) / 2**32, (left + right) / 2)
+            cy = gmpy2.fma(gmpy2.mpfr(v), (top - bottom) / 2**32, (bottom + top) / 2)
+            orbit, zx, zy, escaped = [], cx * 0, cx * 0, False
+            while not escaped and len(orbit) < max(job.limits):
+                zx, zy = gmpy2.fma(-zy, zy, gmpy2.fma(zx, zx, cx)), gmpy2.fma(zx + zx, zy, cy)
+                orbit.append((float(zx), float(zy)))
+                escaped = zx * zx + zy * zy > 4
+        for channel, limit in zip(sums, job.limits, strict=True):
+            ends_in_time = escaped and len(orbit) <= limit
+            if ends_in_time == job.anti or (not job.anti and len(orbit) < job.min_iterations):
+                continue
+            for zx, zy in orbit[:limit]:
+                for sign in (1, -1):
+                    column, row = map(math.floor, job.pixel_axes @ (zx, sign * zy, float(cx), sign * float(cy), 1))
+                    if 0 <= column < job.size[0] and 0 <= row < job.size[1]:
+                        channel[row, column] += 1 if cells is None else CELLS / 2**level
+    return sums
+
+
+CASES = {
+    "even height": {},
+    "odd height": {"size": (20, 15), "min_iters": 3},
+    "few steps": {"iters": 3},
+    "off the axis": {"center": ("-0.3", "0.4"), "zoom": 3, "rotate": 20, "region": (-2, 2, -1, 2)},
+    "turned": {"turn": (30, 50, 20)},
+    "nebula": {"nebula": (20, 80, 8)},
+    "anti nebula": {"nebula": (20, 40, 5), "anti": True},
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("case", CASES)
+def test_sums_equal_a_plain_loop(case, shape):
+    first = 2**32 - 700  # the sample numbers cross 32 bits
+    found = sampled(job(**CASES[case]), shape, (first, 1501))
+    assert found.sum() > 1000
+    assert np.array_equal(found, plain_loop(job(**CASES[case]), first, 1501))
+
+
+@pytest.mark.parametrize(("backend", "bits"), [("cpu shape", 53), ("gpu shape", 64), ("rusticl", 64)])
+def test_precise_sums_equal_a_plain_loop(backend, bits):
+    window = ("0.39995", "0.40005", "0.29995", "0.30005")
+    zoomed = job(bounds=window, region=window, sampler="uniform")
+    assert zoomed.precise
+    assert np.array_equal(sampled(zoomed, backend, (5, 1000)), plain_loop(zoomed, 5, 1000, bits=bits))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_weighted_sums_equal_a_plain_loop(shape):
+    weighted = job(center=("-0.1", "0.65"), zoom=20, sampler="importance")
+    found = sampled(weighted, shape, (77, 1500))
+    cells = sampler_for(pool_of(shape).station, weighted)._plan_cells(weighted)
+    assert np.array_equal(found, plain_loop(weighted, 77, 1500, cells))
+
+
+def test_the_cells_tile_the_region_whatever_the_pilot_says():
+    random = np.random.default_rng(0)
+    x, y, level = plan_cells(lambda cells: random.pareto(1, (2, len(cells), 16)), job())[:, :CELLS].astype(np.int64)
+    assert sum(Fraction(int(count), 2**k) for k, count in enumerate(np.bincount(level))) == 1
+    for u, v in random.integers(-(2**31), 2**31, (50, 2)):
+        assert (
+            np.sum((x <= u) & (u < x + (1 << 32 - (level + 1) // 2)) & (y <= v) & (v < y + (1 << 32 - level // 2))) == 1
+        )
+
+
+@pytest.mark.parametrize("backend", [*SHAPES, "rusticl", "numpy"])
+def test_sums_do_not_depend_on_how_the_work_is_split(backend):
+    assert np.array_equal(
+        sampled(job(), backend, (0, 9001)), sampled(job(), backend, (0, 13), (13, 5000), (5013, 3988))
+    )
+
+
+def test_the_stream_does_not_repeat():
+    pictures = [sampled(job(seed=seed), "cpu shape", (first, 5000)) for seed, first in ((0, 0), (0, 2**32), (1, 0))]
+    assert len({picture.tobytes() for picture in pictures}) == 3
+
+
+@pytest.mark.parametrize("shape", [*SHAPES, "shared"])
+def test_counters_carry_past_32_bits(shape, monkeypatch):
+    if shape == "shared":
+        monkeypatch.setattr(opencl, "_OWN_HISTOGRAMS_BYTES", 0)
+    own, backend = job(seed=len(shape) + (shape == "gpu shape")), shape.replace("shared", "cpu shape")
+    expected = sampled(own, backend, (0, 3000))
+    sampler = sampler_for(pool_of(backend).station, own)
+    words = np.full(sampler.low.size // 4, 2**32 - 2, np.uint32)
+    sampler._cl.overwrite(sampler.low, words)
+    sampler.sample(own, 0, 3000)
+    before = len(words) // math.prod(own.planes_shape) * (2**32 - 2)
+    assert np.array_equal(own.sums(sampler.drain() - np.uint64(before)), expected)
+    assert expected.max() > 10
+
+
+@pytest.mark.parametrize("backend", [*SHAPES, "rusticl"])
+def test_a_million_iterations(backend):
+    # Each of these orbits lasts about π/ε = 314,000 steps, all within the picture but the last few.
+    neck = job(region=("-0.75", "-0.749999999999", "0.00001", "0.00001"), iters=10**6, sampler="uniform")
+    assert abs(sampled(neck, backend, (0, 3)).sum() / 6 / (np.pi * 1e5) - 1) < 0.03
+
+
+@pytest.mark.parametrize("backend", [name for name in BACKENDS if name not in ("gl", "singles", "cpu shape")])
+def test_every_engine_draws_the_same_picture(backend):
+    settings = {"size": 6, "iters": 100, "points": 400_000}
+    reference = exposed("cpu shape", **settings | {"points": "10M"})
+    assert abs(exposed(backend, **settings) - reference).sum() / reference.sum() < 0.02
+
+
+def test_importance_sampling_is_unbiased():
+    settings = {"size": 4, "iters": 300, "bounds": ("-0.2", "0", "0.6", "0.8")}
+    uniform = exposed("cpu shape", **settings, points="60M", sampler="uniform")
+    assert abs(exposed("cpu shape", **settings, points="4M", sampler="importance") / uniform - 1).max() < 0.02
+
+
+@pytest.mark.parametrize("backend", ["cpu shape", "singles"])
+def test_a_view_1e_4_wide_has_no_lattice(backend):
+    sums = exposed(backend, size=(1000, 4), center=("-1.25", "0.5"), zoom="1e7", iters=12, points="2M")
+    columns = np.median(sums, axis=0)
+    assert columns.min() > 0.5 * np.median(columns) > 0
+
+
+def test_the_limits_of_precision_and_size_are_named():
+    with pytest.raises(InputError, match="past the Buddhabrot's precision"):
+        brotscope.render_buddhabrot(zoom="1e9")
+    with pytest.raises(InputError, match=r"does not fit .* \d+x\d+ would"):
+        brotscope.render_buddhabrot(size=900_000)
+
+
+def test_a_full_turn_gives_the_mandelbrot_set():
+    filled = brotscope.render_buddhabrot(turn="mandelbrot", anti=True, iters=100, size=60, points=300_000).raw > 0
+    inside = brotscope.render(bounds=(-2, 1, -1.5, 1.5), iters=100, size=60).raw == 0
+    assert filled[inside].all()
+    assert filled.sum() < 1.4 * inside.sum()
+
+
+def test_linear_tone_runs_from_0_to_255(cli):
+    for name in ("b.npy", "b.bmp"):
+        assert cli("buddhabrot", 40, "50k", 100, name, "--tone", "linear").returncode == 0
+    sums = np.load("b.npy").astype(float)
+    assert abs(opened("b.bmp") - (sums - sums.min()) / np.ptp(sums) * 255).max() <= 0.501
+
+
+def test_automatic_exposure_ignores_hot_pixels_and_the_number_of_points():
+    def brightness(sums):
+        return np.concatenate(list(toned_rows(buddhabrot_scene(None, {}), sums[None]))).mean()
+
+    few, many = (brotscope.render_buddhabrot(size=128, points=points).raw for points in ("300k", "10M"))
+    hot = many.copy()
+    hot[5, 5:8] = 10**9
+    assert brightness(few) == pytest.approx(brightness(many), rel=0.15)
+    assert brightness(hot) == pytest.approx(brightness(many), rel=0.15)

@@ -1,0 +1,99 @@
+import errno
+import json
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import opened, wait_for
+
+import brotscope
+from brotscope import InputError, WorkError
+from brotscope.buddhabrot.opencl import OpenCLSampler
+from brotscope.devices.device import DeviceError
+from brotscope.export import buddhabrot as export
+
+SETTINGS = {"size": 40, "iters": 200}
+FLAGS = ["buddhabrot", "-s", 40, "-i", 200, "--checkpoint", "run.ckpt"]
+
+
+def assert_resumes_exactly():
+    points = brotscope.load("run.ckpt").buddhabrot.points + 12_345
+    resumed = brotscope.render_buddhabrot(**SETTINGS, points=points, checkpoint="run.ckpt")
+    assert np.array_equal(resumed.raw, brotscope.render_buddhabrot(**SETTINGS, points=points).raw)
+
+
+@pytest.mark.parametrize("sampler", ["uniform", "importance"])
+def test_a_resumed_run_equals_an_unbroken_one(sampler):
+    settings = SETTINGS | {"sampler": sampler, "center": ("-0.1", "0.65"), "zoom": 20}
+    brotscope.render_buddhabrot(**settings, points=30_001, checkpoint="run.ckpt")
+    resumed = brotscope.render_buddhabrot("run.ckpt", points=100_000)
+    assert np.array_equal(resumed.raw, brotscope.render_buddhabrot(**settings, points=100_000).raw)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_resumes_exactly(stop, spawn):
+    child = spawn("-m", "brotscope", *FLAGS, "-p", "1e15", "-o", "b.png")
+    wait_for(Path("run.ckpt").exists)
+    child.send_signal(stop)
+    assert "Traceback" not in child.communicate(timeout=30)[1]
+    if stop == signal.SIGINT:
+        assert brotscope.load("b.png").buddhabrot.points == brotscope.load("run.ckpt").buddhabrot.points
+    assert_resumes_exactly()
+
+
+def test_a_full_disk_leaves_the_last_good_checkpoint(monkeypatch):
+    def half_written(file, *_):
+        file.write(b"PK")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    brotscope.render_buddhabrot(**SETTINGS, points=5000, checkpoint="run.ckpt")
+    with monkeypatch.context() as patch, pytest.raises(WorkError, match="No space left"):
+        patch.setattr(export, "write_checkpoint", half_written)
+        brotscope.render_buddhabrot(**SETTINGS, points=9000, checkpoint="run.ckpt")
+    assert [path.name for path in Path().iterdir()] == ["run.ckpt"]
+    assert_resumes_exactly()
+
+
+def test_a_lost_device_leaves_the_checkpoint_safe(monkeypatch, cli):
+    sample = OpenCLSampler.sample
+
+    def failing(self, job, first, count):
+        if first > 10_000:
+            raise DeviceError("the device was lost.")
+        sample(self, job, first, count)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(OpenCLSampler, "sample", failing)
+        result = cli(*FLAGS, "-p", "1G")
+    assert (result.returncode, "device was lost" in result.stderr) == (1, True)
+    assert_resumes_exactly()
+
+
+def test_toning_again_samples_nothing(cli, monkeypatch):
+    cli(*FLAGS, "-p", 20_000, "-o", "first.png")
+    monkeypatch.setattr(OpenCLSampler, "sample", None)
+    assert cli("buddhabrot", "run.ckpt", "--tone", "log", "-o", "again.png").returncode == 0
+    assert not np.array_equal(opened("first.png"), opened("again.png"))
+
+
+def test_time_stops_a_run(cli):
+    assert cli(*FLAGS, "--time", "0.2", "-o", "b.png").returncode == 0
+    assert 0 < json.loads(cli("info", "b.png", "--json").stdout)["points"] < 10**12
+
+
+def test_a_damaged_or_foreign_checkpoint_is_refused_untouched():
+    brotscope.render_buddhabrot(**SETTINGS, points=5000, checkpoint="run.ckpt")
+    good = Path("run.ckpt").read_bytes()
+    flipped = good[:3000] + bytes([good[3000] ^ 1]) + good[3001:]
+    for data, changes, reason in (
+        (good[:-200], {}, "damaged"),
+        (flipped, {}, "damaged"),
+        (b"", {}, "damaged"),
+        (good, {"seed": 1}, "differs in seed"),
+        (good, {"iters": 100}, "differs in iterations"),
+    ):
+        Path("run.ckpt").write_bytes(data)
+        with pytest.raises(InputError, match=reason):
+            brotscope.render_buddhabrot(**SETTINGS | changes, checkpoint="run.ckpt")
+        assert Path("run.ckpt").read_bytes() == data

@@ -1,0 +1,86 @@
+"""Real scheduler and worker processes, on loopback."""
+
+import socket
+import subprocess
+from pathlib import Path
+
+import distributed
+import numpy as np
+import pytest
+from support import opened, wait_for
+
+import brotscope
+
+
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+class Cluster:
+    def __init__(self, spawn):
+        self._spawn, self.address = spawn, free_address()
+        quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        self._start("scheduler", "--host", self.address, *quiet)
+        self.client = distributed.Client(self.address, timeout=60, set_as_default=False)
+
+    def _start(self, *words, env=None):
+        return self._spawn("-m", "dask", *words, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    def add_worker(self, *words, env=None):
+        before = len(self.client.nthreads())
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        worker = self._start("worker", self.address, "--nthreads", 1, "--no-nanny", *local, *words, env=env)
+        wait_for(lambda: len(self.client.nthreads()) > before)
+        return worker
+
+
+@pytest.fixture
+def cluster(spawn):
+    started = Cluster(spawn)
+    yield started
+    started.client.close()
+
+
+def test_results_equal_local_ones_even_when_a_worker_is_killed(cluster, cli, spawn):
+    doomed, _ = cluster.add_worker(), cluster.add_worker()
+    for name, words in {
+        "a.png": "render furnace -s 700x800 --aa 1 -i 3000",
+        "f.png": "zoom --zoom 9 -s 32 --seconds 1 --fps 3",
+    }.items():
+        assert cli(*words.split(), "-o", name).returncode == 0
+        assert cli(*words.split(), "-o", f"far-{name}", "--scheduler", cluster.address).returncode == 0
+    for name in ("a.png", "f00001.png"):
+        assert np.array_equal(opened(name), opened(f"far-{name}"))
+
+    settings = {"size": 30, "iters": 100, "points": 300_000, "center": ("-0.1", "0.65"), "zoom": 30}
+    far = brotscope.render_buddhabrot(**settings, scheduler=cluster.client)
+    assert np.array_equal(far.raw, brotscope.render_buddhabrot(**settings).raw)
+
+    flags = ["-s", 30, "--time", 7, "--checkpoint", "run.ckpt", "--scheduler", cluster.address]
+    child = spawn("-m", "brotscope", "buddhabrot", *flags, "-o", "far.npy")
+    wait_for(Path("run.ckpt").exists)
+    doomed.kill()
+    assert child.wait(timeout=120) == 0
+    points = brotscope.load("run.ckpt").buddhabrot.points
+    assert np.array_equal(np.load("far.npy"), brotscope.render_buddhabrot(size=30, points=points).raw)
+
+
+def test_a_cluster_that_cannot_work_says_why(cluster, process, tmp_path):
+    def complaint(address=cluster.address):
+        result = process("render", "-s", 16, "--scheduler", address)
+        assert (result.returncode, result.stderr.count("\n")) == (1, 1), result.stderr
+        return result.stderr
+
+    assert "no Dask scheduler answers" in complaint(free_address())
+    assert "no workers" in complaint()
+
+    (tmp_path / "empty").mkdir()
+    driverless = cluster.add_worker(env={"OCL_ICD_VENDORS": str(tmp_path / "empty")})
+    assert "'opencl' has no device" in complaint()
+    driverless.kill()
+    wait_for(lambda: not cluster.client.nthreads())
+
+    cluster.add_worker("--preload", "import brotscope; brotscope.__version__ = '0.0.1'")
+    assert "it has Brotscope 0.0.1" in complaint()

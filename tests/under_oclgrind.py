@@ -1,0 +1,45 @@
+"""Tiny jobs that reach every kernel of one shape. test_portability.py runs this under Oclgrind."""
+
+import sys
+
+import numpy as np
+from support import plain_counts
+
+from brotscope import Scene
+from brotscope.buddhabrot import opencl
+from brotscope.buddhabrot.job import CELLS, job_of
+from brotscope.buddhabrot.sampler import sampler_for
+from brotscope.devices.device import Backend
+from brotscope.devices.pool import SoloPool
+from brotscope.devices.station import Station
+from brotscope.escape.picture import assembled, count_rows, pixel_rows, prepare_picture
+from brotscope.scene.settings import buddhabrot_scene
+
+
+def survey_a_few_cells(survey, job):
+    survey(np.array([[0, 0, 12, 0], [-(2**30), 2**28, 13, 1]], np.int32))
+    return np.full((3, CELLS + 16), 18, np.int32)
+
+
+opencl.plan_cells = survey_a_few_cells
+pool = SoloPool(Station(Backend("opencl", "Oclgrind", vectors=sys.argv[1] == "cpu"), dispatch_seconds=1e-4))
+
+for settings in ({}, {"julia": ("-0.8", "0.2")}, {"center": (0, 1), "zoom": "1e6"}, {"center": (0, 1), "zoom": "1e20"}):
+    scene = Scene().changed(size=(7, 5), iters=90, aa=2, **settings)
+    counts = assembled(count_rows(pool, scene), 5)
+    assert counts.any() if scene.view.zoom > 1e9 else np.array_equal(counts, plain_counts(scene))
+    assert np.concatenate(list(pixel_rows(pool, prepare_picture(pool, scene)))).any()
+
+window = ("0.3999", "0.4001", "0.2999", "0.3001")
+for settings in (
+    {},
+    {"nebula": (9, 20, 40), "anti": True, "rotate": 10},
+    {"sampler": "importance"},
+    {"bounds": window, "region": window},
+):
+    job = job_of(buddhabrot_scene(None, {"size": 9, "iters": 40, **settings}))
+    sampler = sampler_for(pool.station, job)
+    sampler.sample(job, 0, 1100 if not settings else 70)
+    assert sampler.drain().any()
+
+print("all kernels ran")
