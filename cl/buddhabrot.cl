@@ -51,7 +51,7 @@ FUNCTION mask is_within(const Job *job, Pair z) { return mul_add(z.x, z.x, mul_a
 
 FUNCTION mask never_escapes(Pair c) {
     Complex point = make_complex(approximate(c.x), approximate(c.y));
-    return in_main_bulbs(point) || in_next_bulbs(point);
+    return in_main_bulbs(point, FIXED ? 1e-6f : 0) || in_next_bulbs(point);
 }
 
 // A place in a cell. The corner counts 2^-32 of the span from the region's middle.

@@ -54,7 +54,7 @@ __kernel void paint(Coloring c, int first, int count, int width, int depth, int 
         Rgb color = average_of(c, samples + pixel * depth, depth, count - pixel, palette);
         int_lanes x = (first + pixel) % width + CONVERT(int, LOAD(LANE_NUMBERS));
         int_lanes y = (first + pixel) / width + (x >= width ? (int_lanes)1 : (int_lanes)0);
-        lanes rounding = c.dither ? dither_at(x >= width ? x - width : x, y) : spread(0.5f), top = (Channel)(-1);
+        lanes rounding = c.dither && depth == 1 ? dither_at(x >= width ? x - width : x, y) : spread(0.5f), top = (Channel)(-1);
         EachInt r = {CONVERT(int, color.r * top + rounding)}, g = {CONVERT(int, color.g * top + rounding)};
         EachInt b = {CONVERT(int, color.b * top + rounding)};
         for (int lane = 0; lane < min(LANES, count - pixel); lane++) {

@@ -4,7 +4,7 @@
 typedef VECTOR(uint) uint_lanes;
 typedef struct { uint_lanes x, y; } Random;
 
-__constant int ROTATIONS[8] = {13, 15, 26, 6, 17, 29, 16, 24};
+__constant uint ROTATIONS[8] = {13, 15, 26, 6, 17, 29, 16, 24};
 
 // For LANES counters in a row.
 FUNCTION Random random_from(ulong counter, uint key0, uint key1) {
@@ -19,7 +19,7 @@ FUNCTION Random random_from(ulong counter, uint key0, uint key1) {
 #pragma unroll
     for (int round = 1; round <= 13; round++) {
         x += y;
-        y = (y << ROTATIONS[(round - 1) % 8] | y >> (32 - ROTATIONS[(round - 1) % 8])) ^ x;
+        y = rotate(y, (uint_lanes)ROTATIONS[(round - 1) % 8]) ^ x;
         if (round % 4 == 0) {
             x += keys[round / 4 % 3];
             y += keys[(round / 4 + 1) % 3] + round / 4;

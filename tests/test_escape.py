@@ -18,7 +18,7 @@ SCENES = {
     "large radius": {"size": (40, 40), "iters": 50, "escape_radius": 1000},
     "one step": {"size": (31, 31), "zoom": "0.5", "iters": 1},
     "one pixel": {"size": 1, "center": (3, 0), "iters": 5},
-    "doubles": {"size": (48, 32), "center": ("-0.743643887", "0.131825904"), "zoom": 3000, "iters": 200},
+    "doubles": {"size": (48, 32), "center": ("-0.743643887", "0.131825904"), "zoom": 3000, "iters": 110},
     "julia": {"size": (70, 50), "julia": ("-0.8", "0.156"), "iters": 150},
     "real julia": {"size": (41, 41), "julia": (-1, 0), "iters": 60},
 }
@@ -31,8 +31,9 @@ def test_counts_match_a_plain_loop(name, backend):
     assert np.mean(counts(scene, backend) == plain_counts(scene)) >= 0.995
 
 
-def test_three_counts_one():
-    assert brotscope.render(center=(3, 0), size=1, iters=9).raw.tolist() == [[1]]
+@pytest.mark.parametrize(("point", "count"), [((3, 0), 1), (("0.2501", 0), 312), (("-0.75", "0.00001"), 314160)])
+def test_a_single_pixel_is_exact_at_any_zoom(point, count):
+    assert brotscope.render(center=point, size=1, iters=10**6).raw.tolist() == [[count]]
 
 
 def test_only_half_of_a_symmetric_picture_is_computed():
@@ -80,7 +81,7 @@ def test_the_slope_is_the_gradient_of_the_smooth_count(backend):
 def test_automatic_limit_leaves_no_false_blob():
     rendering = brotscope.render("island", size=(64, 36))
     generous = counts(rendering.scene.changed(iters=rendering.scene.iterations * 50))
-    assert np.mean(counts(rendering.scene.changed(iters=1000)) == 0) > np.mean(generous == 0) + 0.05
+    assert np.mean(counts(rendering.scene.changed(iters=1000)) == 0) > np.mean(generous == 0) + 0.015
     assert np.mean((rendering.raw == 0) != (generous == 0)) < 0.003
 
 

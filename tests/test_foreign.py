@@ -25,7 +25,7 @@ FILES = {
 PALETTES = {
     "a.map": "0 0 0 Café\n255 128 0\n 10 20 30 the last\n",
     "a.ggr": "GIMP Gradient\nName: Café\n1\n0 0.5 1 0 0 0 1 1 0.5 0 1 0 0\n",
-    "a.ugr": "one {\ngradient:\n index=0 color=255 index=100\n color=65536\nopacity:\n index=7 opacity=9\n}\ntwo {\n index=0 color=256\n}\n",
+    "a.ugr": "one {\ngradient:\n index=0 color=255 index=100\n color=65536\nopacity:\n index=7 opacity=9\n}\ntwo {\n index=0 color=65280\n}\n",
 }
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 

@@ -64,7 +64,20 @@ def test_gl_capped_as_on_macos(process):
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
 def test_every_kernel_is_clean_under_oclgrind(shape):
     script = Path(__file__).with_name("under_oclgrind.py")
-    command = ["oclgrind", "--data-races", "--log", "faults.txt", "--compute-units", "2", sys.executable, script, shape]
+    # Oclgrind cannot run some of what LLVM's optimiser emits.
+    command = [
+        "oclgrind",
+        "--data-races",
+        "--log",
+        "faults.txt",
+        "--compute-units",
+        "2",
+        "--build-options",
+        "-cl-opt-disable",
+        sys.executable,
+        script,
+        shape,
+    ]
     ran = subprocess.run(command, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr[-3000:]
     assert "all kernels ran" in ran.stdout

@@ -72,7 +72,7 @@ class Driver:
     def saves(self, key="s"):
         before = set(Path().glob("*.png"))
         self.do("key", key)
-        return wait_for(lambda: [path for path in set(Path().glob("brotscope-*.png")) - before])[0]
+        return wait_for(lambda: set(Path().glob("brotscope-*.png")) - before).pop()
 
     def shows(self, scene, tolerance=0.0):
         expected = pixels(scene)

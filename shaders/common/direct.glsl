@@ -19,7 +19,7 @@ FUNCTION mask surely_inside(Complex point) { return NO; }
 #else
 FUNCTION Complex parameter(Field f, Complex point) { return point; }
 FUNCTION lanes derivative_unit(Field f) { return plain_spacing(f); }
-FUNCTION mask surely_inside(Complex point) { return in_main_bulbs(point); }
+FUNCTION mask surely_inside(Complex point) { return in_main_bulbs(point, 0.0f); }
 #endif
 
 // The orbit after f.head_steps steps.

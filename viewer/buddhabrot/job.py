@@ -18,6 +18,7 @@ SMALLEST_VIEW = Decimal("1e-6")  # the pilot pass works in singles, and finds no
 
 _FRACTION_BITS = 52  # as in cl/buddhabrot.cl
 _SMALLEST_SINGLES_PIXEL = 2.0**-15  # 256 floats across it
+_LONGEST_SINGLES_ORBIT = 200_000  # slower orbits crawl by less than a float can show, and would never escape
 _LARGEST_RADIUS, _LARGEST_REGION = 4, 8  # squares must fit the fixed point
 _SMALL_VIEW, _LONG_ORBITS = 7.5, 500  # the depth, or the lowest count, from which a pilot pass pays
 
@@ -63,7 +64,7 @@ class Job:
 
     @property
     def precise(self) -> bool:
-        return 1 / self.pixels_per_unit < _SMALLEST_SINGLES_PIXEL
+        return 1 / self.pixels_per_unit < _SMALLEST_SINGLES_PIXEL or max(self.limits) > _LONGEST_SINGLES_ORBIT
 
     @property
     def weighted(self) -> bool:

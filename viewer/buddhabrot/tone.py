@@ -15,6 +15,7 @@ _METERED = 1 << 18  # pixels looked at to set the exposure
 _STRIP_PIXELS = 1 << 18
 _TYPICAL, _MIDDLE_TONE = 0.5, 0.3
 _SATURATION = 1.3  # the three limits share most of their orbits, so a nebula is pale by nature
+_WHITEST = 8  # times white; blurring would spread a hotter pixel into a blot
 _DEEP_VIEW = 0.01
 _SMOOTH_ENOUGH = 0.03  # noise, as a share of the range shown
 
@@ -106,7 +107,7 @@ def _despeckled(channel: np.ndarray) -> np.ndarray:
 
 def _calmed(channel: np.ndarray) -> np.ndarray:
     """Blur just as far as the noise calls for. A well-sampled picture is left as it is."""
-    picture = channel.astype(np.float32)
+    picture = np.minimum(channel.astype(np.float32), np.float32(_WHITEST * _range_shown(channel)[1]))
     for _ in range(4):
         black, white = _range_shown(picture)
         stride = max(1, len(picture) // 128)

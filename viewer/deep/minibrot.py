@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 
 import gmpy2
+import numpy as np
 
 from ..errors import WorkError
 from ..scene.numbers import exp2
 from ..scene.view import MAX_ZOOM, MIN_ZOOM, View
 from .fixed import to_decimal
 from .orbit import Orbit, bits_for, memory_for_orbits
+from .wide import Wide
 
 _NEWTON_STEPS = 48
 _SPARE_BITS = 40  # the nucleus is found this much finer than the minibrot's size
@@ -41,9 +43,9 @@ def nearest_minibrot(view: View, max_period: int, poll: Callable[[], None]) -> M
     tried = set()
     for widening in _WIDENINGS:
         end = orbit.reach(log2_height + widening, max_period, memory_for_orbits(), poll)
-        # Deep inside a component the disc never covers 0, but the orbit ends on a multiple of the period.
-        inside = widening == _WIDENINGS[-1] and end < max_period and orbit.values(end).log2()[end] < 1
-        period = orbit.period(log2_height + widening) or (end if inside else None)
+        period = orbit.period(log2_height + widening)
+        if period is None and widening == _WIDENINGS[-1] and end < max_period:
+            period = _period_of_cycle(orbit.values(end))  # deep inside a component, the disc never covers 0
         if period is None or period > max_period or period in tried:
             continue
         tried.add(period)
@@ -51,6 +53,15 @@ def nearest_minibrot(view: View, max_period: int, poll: Callable[[], None]) -> M
         if found and (widening == _WIDENINGS[-1] or abs(view.offset_of((found.re, found.im))) < 2.0 ** (widening + 3)):
             return found
     raise WorkError(f"no minibrot of period up to {max_period:,} lies near here; move closer to the set's edge.")
+
+
+def _period_of_cycle(orbit: Wide) -> int | None:
+    """Of an orbit that has ended on its closest pass by 0, or else by escaping."""
+    end = len(orbit.mantissa) - 1
+    if orbit.log2()[end] > 1:
+        return None
+    ratios = orbit.mantissa / orbit.mantissa[end] * np.ldexp(1.0, (orbit.exponent - orbit.exponent[end]).clip(-9, 9))
+    return end - int(np.flatnonzero(abs(ratios[:end] - 1) < 1e-4).max(initial=0))
 
 
 def _newton(view: View, period: int, poll: Callable[[], None]) -> Minibrot | None:

@@ -80,7 +80,7 @@ class Coloring:
         """As `Engine.paint`, in NumPy."""
         colors = self._colors(samples)[..., : self.channels]
         average = _to_srgb(_to_linear(colors).mean(axis=2)) if samples.shape[2] > 1 else colors[:, :, 0]
-        return quantised(average, self.dtype, bool(self.record["dither"]))
+        return quantised(average, self.dtype, bool(self.record["dither"]) and samples.shape[2] == 1)
 
     def _colors(self, samples: np.ndarray) -> np.ndarray:
         look, record, count = self._look, self.record, counts_of(samples).astype(np.int32)

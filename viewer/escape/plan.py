@@ -20,6 +20,7 @@ PLAIN_FLOOR = {False: -14, True: -47}  # by whether they are doubles
 JULIA_FLOOR = {False: -21, True: -50}  # a Julia set has nothing finer to turn to, so it goes on until blocks would show
 _SKIP_ERROR = 2.0**-10  # in pixels
 _CYCLE_ERROR = 2.0**-10
+_PROBE_REACH = 16  # so few pixels are probes of single points, and get all the precision there is
 _LONGEST_HEAD = 1 << 17  # a step of the head start costs the host what some 100,000 samples cost a CPU device
 
 # The members of Field in shaders/common/field.glsl, in order.
@@ -56,14 +57,15 @@ class Plan:
 def choose_method(field: Field, has_doubles: bool, doubles_pay: Callable[[], bool]) -> Method:
     """The cheapest numbers that resolve the field. Slow doubles serve only where nothing else can."""
     fineness = field.lattice.log2_spacing
+    wants_doubles = has_doubles and (fineness < PLAIN_FLOOR[False] or field.lattice.reach < _PROBE_REACH)
     if field.julia:
         if fineness < JULIA_FLOOR[has_doubles]:
             raise InputError(
                 f"Julia sets stop at the precision of {'doubles' if has_doubles else 'singles'} on this device, and "
                 f"this one is past it; zoom out {exp2(JULIA_FLOOR[has_doubles] - fineness):.3g} times."
             )
-        return Method(has_doubles and fineness < PLAIN_FLOOR[False], False, field.shaded, True)
-    doubles = has_doubles and fineness < PLAIN_FLOOR[False] and doubles_pay()
+        return Method(wants_doubles, False, field.shaded, True)
+    doubles = wants_doubles and doubles_pay()
     return Method(doubles, fineness < PLAIN_FLOOR[doubles], field.shaded, False)
 
 
@@ -97,7 +99,8 @@ def make_plan(field: Field, method: Method, station: Station, most_steps: int) -
             put("julia", complex(*map(float, field.julia)))  # and cycles must close exactly, since c may not move
         else:
             spacing, reach = float(lattice.spacing), lattice.reach + 1
-            record["cycle_tolerance2"] = (spacing * _CYCLE_ERROR) ** 2
+            coarsest = 2.0 ** PLAIN_FLOOR[method.doubles and lattice.reach < _PROBE_REACH]
+            record["cycle_tolerance2"] = (min(spacing, 4 * coarsest) * _CYCLE_ERROR) ** 2
             head = anchor, spacing, reach, min(field.limit, int(reach**2) // 32, _LONGEST_HEAD)
             series = station.keep("head start", head, lambda: head_start(*head, station.poll))
             record["head_steps"], record["head_unit"] = series.steps, 1 / (reach * mantissa)

@@ -2,12 +2,14 @@
 
 from ..devices.pool import Pool
 from ..escape.picture import count_rows, pixel_rows, prepare_picture, with_limit
+from ..scene.files import scene_text
 from ..scene.scene import Scene
 from .exporter import Advance, save_numbers, save_pixels, save_scene, unwatched
 from .formats import RAW, Target
 
 
 def check_room(target: Target, scene: Scene) -> None:
+    scene_text(scene, target.path.suffix)  # not every format can hold every scene
     target.check_room(scene.size, 4 if target.format is RAW else (1 if scene.look.is_grey else 3) * target.bits // 8)
 
 

@@ -53,13 +53,14 @@ def named_palette(name: str) -> Palette:
         return BUILT_IN[name.lower()]
     import cmap
 
-    # Looked up first, since Colormap() would also take the name of a single colour.
-    if name.removesuffix("_r") not in cmap.Catalog():
+    try:
+        cmap.Catalog()[name.removesuffix("_r")]  # Colormap() alone would also take the name of a single colour
+        colormap = cmap.Colormap(name)
+    except (KeyError, ValueError):
         hint = suggestion(name, [*BUILT_IN, *cmap_names()])
         raise InputError(
             f"palette {shown(name)} is unknown; `brotscope palettes` lists the names, and a palette file "
             f"ends in .map, .ggr or .ugr.{hint}"
-        )
-    colormap = cmap.Colormap(name)
+        ) from None
     colors = np.rint(colormap(np.linspace(0, 1, 256))[:, :3] * 255).astype(int)
     return Palette(name, tuple(map(tuple, colors.tolist())), cyclic=colormap.category == "cyclic")

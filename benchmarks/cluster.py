@@ -1,0 +1,53 @@
+"""Two one-core Dask workers on loopback, against both cores in one process; and what a task costs."""
+
+import os
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import distributed
+import numpy as np
+import psutil
+
+from brotscope.devices.device import Backend
+from brotscope.devices.pools import open_pool
+from brotscope.devices.station import Station
+
+from .measure import Figure, run
+
+JOB = "buddhabrot -s 600 -i 5000 -o out.npy"
+SECONDS, TASKS = 30, 300
+
+
+def _reply(size: int, station: Station, piece: int) -> np.ndarray:
+    return np.ones(size, np.uint8)
+
+
+def _pin(core: int) -> None:
+    """Before OpenCL starts its threads."""
+    os.environ["POCL_MAX_PTHREAD_COUNT"] = "1"
+    for thread in psutil.Process().threads():
+        os.sched_setaffinity(thread.id, {core})
+
+
+def figures() -> Iterator[Figure]:
+    run(f"{JOB} -p 1M")
+    points = int(SECONDS * 2e8 / run(f"{JOB} -p 2e8").seconds)
+    local = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with local as cluster, distributed.Client(cluster) as client:
+        for core, worker in zip(sorted(os.sched_getaffinity(0)), client.nthreads(), strict=False):
+            client.run(_pin, core, workers=[worker])
+        far = f"--scheduler {cluster.scheduler_address}"
+        run(f"{JOB} -p 1M {far}")
+        here, expected = run(f"{JOB} -p {points}").seconds, np.load("out.npy")
+        there = run(f"{JOB} -p {points} {far}").seconds
+        met = here / there >= 0.85 and np.array_equal(np.load("out.npy"), expected)
+        yield Figure(f"Two one-core workers on a {here:.0f} s job", f"{here / there:.0%} of the local rate", "85%", met)
+
+        with open_pool(Backend(), client) as pool:
+            for name, size in (("nothing", 1), ("8 MB", 8_000_000)):
+                start = time.perf_counter()
+                sum(len(result) for result in pool.map(partial(_reply, size), range(TASKS)))
+                yield Figure(f"A task that returns {name}", f"{(time.perf_counter() - start) / TASKS * 1000:.0f} ms")
