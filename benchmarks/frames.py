@@ -38,7 +38,7 @@ def _pace(name: str, times: np.ndarray) -> Figure:
     gaps = np.diff(times) * 1000
     rate, within, worst = 1000 / gaps.mean(), np.mean(gaps <= 25), gaps.max()
     result = f"{rate:.1f} frames a second, {within:.2%} within 25 ms, the worst {worst:.0f} ms"
-    return Figure(name, result, "58; 99%; 100 ms", rate >= 58 and within >= 0.99 and worst <= 100)
+    return Figure(name, result, "58; 99%; 100 ms", bool(rate >= 58 and within >= 0.99 and worst <= 100))
 
 
 def _settling(name: str, log: dict[str, np.ndarray]) -> Figure:

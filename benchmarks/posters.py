@@ -12,7 +12,8 @@ TINT = "render --bounds -1.6 -0.5333 -0.3 0.3 -i 300 --coloring relative --palet
 CLASSICS = {
     "a, 3840×2160": f"{TINT} -s 3840x2160 -o a.png",
     "a, 15360×8640": f"{TINT} -s 15360x8640 -o a.png",
-    "b": "render --bounds -2 2 -2 2 -s 25600 -i 10000 --coloring linear --palette '#ffffff,#000000' --aa 1 --quality 100 -o b.jpg",
+    "b": "render --bounds -2 2 -2 2 -s 25600 -i 10000 --coloring linear "
+    "--palette '#ffffff,#000000' --aa 1 --quality 100 -o b.jpg",
     "c": "render --print 75x50cm --dpi 300 -i 100 --escape-radius 5 --coloring log --palette grey --aa 1 -o c.png",
     "d": "buddhabrot 600 50000000 5000 image.bmp",
 }

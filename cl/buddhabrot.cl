@@ -43,6 +43,9 @@ typedef struct { Pair c; uint_lanes weight; } Sample;
 // A cell of level k is the region halved k times, across and down in turn. Each part is a table of CELLS + LANES.
 typedef struct { int x[CELLS + 16], y[CELLS + 16]; uint level[CELLS + 16]; } Cells;
 
+// Brent's method keeps a new point whenever the steps pass a power of two.
+#define PASSES_POWER_OF_TWO(before, after) (((before) ^ (after)) > (before))
+
 FUNCTION Pair next_z(Pair z, Pair c) {
     return (Pair){mul_add(-z.y, z.y, mul_add(z.x, z.x, c.x)), mul_add(z.x + z.x, z.y, c.y)};
 }

@@ -53,7 +53,7 @@ __kernel void survey(Job job, int count, int most_steps, __global const int4 *ce
         steps += going ? spread(1) : spread(0);
         within = going ? is_within(&job, z) : within;
         going = going && within && (ANTI || z.x != kept.x || z.y != kept.y);
-        if ((n & (n - 1)) == 0) kept = z;
+        if (PASSES_POWER_OF_TWO(n - 1, n)) kept = z;
     }
     STORE(hits, hits_found + index);
     STORE(within ? -steps : steps, steps_taken + index);

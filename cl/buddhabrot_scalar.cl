@@ -32,7 +32,7 @@ FUNCTION void test(const Job *job, Walker *w) {
     if (!within || w->n == w->stop || (w->z.x == w->kept.x && w->z.y == w->kept.y)) {
         w->count = within ? INT_MAX : w->n;
         next_plane(job, w);
-    } else if ((w->n & (w->n - 1)) == 0) {
+    } else if (PASSES_POWER_OF_TWO(w->n - TRIP_STEPS, w->n)) {
         w->kept = w->z;
     }
 }

@@ -13,19 +13,23 @@ from brotscope.scene.files import parse_scene
 from brotscope.scene.palettes import find_palette
 
 FILES = {
-    "a.KFR": "Re: -0.7500000000000000000010\nIm: 0.1\nZoom: 2.00e001\nIterations: 900\nRotateAngle: 30\nreal: 1\nimag: 1\n",
+    "a.KFR": "Re: -0.7500000000000000000010\nIm: 0.1\nZoom: 2.00e001\nIterations: 900\n"
+    "RotateAngle: 30\nreal: 1\nimag: 1\n",
     "a.f3.toml": (
         '[location]\nreal = "-0.7500000000000000000010"\nimag = "0.1"\nzoom = "20"\n[bailout]\niterations = 900\n'
         '[transform]\nrotate = 30\n[[formula]]\npower = 2\nopcodes = "sqr add"\n'
     ),
     "rust.toml": 'real = "-0.7500000000000000000010 "\nimag = "1e-01"\nzoom = "2E1"\niterations = 900\nrotate = 30',
-    "a.xpf": "; Café\n(initstate)\n(formula 'mandel)\n(angle 30)\n(maxiter 900)\n(view -0.7500000000000000000010 0.1 0.2 0.2)\n",
-    "a.par": "Café { ; mine\n reset type=mandel maxiter=900\n center-mag=-0.75000000000\\\n  00000000010/0.1/10/1/30\n}\n",
+    "a.xpf": "; Café\n(initstate)\n(formula 'mandel)\n(angle 30)\n(maxiter 900)\n"
+    "(view -0.7500000000000000000010 0.1 0.2 0.2)\n",
+    "a.par": "Café { ; mine\n reset type=mandel maxiter=900\n"
+    " center-mag=-0.75000000000\\\n  00000000010/0.1/10/1/30\n}\n",
 }
 PALETTES = {
     "a.map": "0 0 0 Café\n255 128 0\n 10 20 30 the last\n",
     "a.ggr": "GIMP Gradient\nName: Café\n1\n0 0.5 1 0 0 0 1 1 0.5 0 1 0 0\n",
-    "a.ugr": "one {\ngradient:\n index=0 color=255 index=100\n color=65536\nopacity:\n index=7 opacity=9\n}\ntwo {\n index=0 color=65280\n}\n",
+    "a.ugr": "one {\ngradient:\n index=0 color=255 index=100\n color=65536\nopacity:\n index=7 opacity=9\n}\n"
+    "two {\n index=0 color=65280\n}\n",
 }
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 

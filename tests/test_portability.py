@@ -64,7 +64,6 @@ def test_gl_capped_as_on_macos(process):
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
 def test_every_kernel_is_clean_under_oclgrind(shape):
     script = Path(__file__).with_name("under_oclgrind.py")
-    # Oclgrind cannot run some of what LLVM's optimiser emits.
     command = [
         "oclgrind",
         "--data-races",
@@ -72,8 +71,6 @@ def test_every_kernel_is_clean_under_oclgrind(shape):
         "faults.txt",
         "--compute-units",
         "2",
-        "--build-options",
-        "-cl-opt-disable",
         sys.executable,
         script,
         shape,

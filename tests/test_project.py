@@ -38,7 +38,8 @@ def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
             assert (site / "brotscope" / installed / path.relative_to(source / folder)).exists(), path
     shutil.rmtree(source)
 
-    script = "import brotscope as b; print(b.__file__); [b.render('owls', size=9, engine=e).image() for e in ('gl', 'opencl')]"
+    script = "import brotscope as b; print(b.__file__); "
+    script += "[b.render('owls', size=9, engine=e).image() for e in ('gl', 'opencl')]"
     ran = subprocess.run(
         [sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True
     )

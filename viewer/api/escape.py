@@ -81,7 +81,7 @@ def render(
     scheduler: Any = None,
     **settings: Any,
 ) -> Rendering:
-    """Draw the Mandelbrot set or a Julia set. `settings` are named as the command line's flags, and override `scene`."""
+    """Draw the Mandelbrot set or a Julia set. `settings` are named as the flags are, and override `scene`."""
     backend = Backend(engine, None if device is None else str(device), precision)
     return Rendering(escape_scene(scene_from(scene), settings), backend, scheduler)
 

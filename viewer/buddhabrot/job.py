@@ -132,7 +132,8 @@ def job_of(scene: Scene) -> Job:
     limits = settings.nebula or (scene.iterations or DEFAULT_ITERATIONS,)
     if scene.view.height < SMALLEST_VIEW:
         raise InputError(
-            f"the view is {scene.view.height:.3g} high, past the Buddhabrot's precision; zoom out to {SMALLEST_VIEW:g} or more."
+            f"the view is {scene.view.height:.3g} high, past the Buddhabrot's precision; "
+            f"zoom out to {SMALLEST_VIEW:g} or more."
         )
     if scene.escape_radius > _LARGEST_RADIUS:
         raise InputError(f"escape radius {scene.escape_radius:g} is past the Buddhabrot's limit of {_LARGEST_RADIUS}.")

@@ -55,8 +55,8 @@ class OpenCLSampler(Sampler):
         defines |= {"WEIGHTED": job.weighted, "FOLDED": job.folded, "SHARED": not self._copies(job)}
 
         def first_launch(kernel: Any) -> None:
-            state = self._cl.buffer(_CORE_BYTES)
-            self._cl.launch(kernel, 1, job.record(scalar), np.uint64(0), *integers(0, 0), *[state] * 5).wait()
+            buffers = [self._cl.buffer(_CORE_BYTES) for _ in range(5)]
+            self._cl.launch(kernel, 1, job.record(scalar), np.uint64(0), *integers(0, 0), *buffers).wait()
 
         name = "buddhabrot_lists.cl" if vectors else "buddhabrot_scalar.cl"
         return self._kernel(name, job, defines, first_launch)

@@ -69,8 +69,8 @@ class Orbit:
             hopeless = self._length * max(self._bits, 512) > _TRIAL_WORK or self._length * BYTES_A_STEP > most_bytes
             if hopeless and limit * BYTES_A_STEP > most_bytes:
                 raise InputError(
-                    f"the reference orbit for {limit:,} iterations would need about {limit * BYTES_A_STEP / 1e9:,.1f} GB "
-                    f"of memory, and {most_bytes / 1e9:,.1f} GB can be had; use at most "
+                    f"the reference orbit for {limit:,} iterations would need about {limit * BYTES_A_STEP / 1e9:,.1f} "
+                    f"GB of memory, and {most_bytes / 1e9:,.1f} GB can be had; use at most "
                     f"{most_bytes // BYTES_A_STEP:,} iterations."
                 )
             poll()

@@ -53,7 +53,7 @@ def _find_ffmpeg() -> str:
         return str(imageio_ffmpeg.get_ffmpeg_exe())
     except (ImportError, RuntimeError):
         raise InputError(
-            "an MP4 needs Brotscope's `video` extra: `pip install imageio-ffmpeg`. Numbered frames (-o frame.png) do not."
+            "an MP4 needs Brotscope's `video` extra: `pip install imageio-ffmpeg`. Numbered .png frames do not."
         ) from None
 
 

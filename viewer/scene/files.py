@@ -26,9 +26,8 @@ def load(path: str | os.PathLike[str], entry: str | None = None) -> Scene:
     if not os.path.exists(file_path):
         if place := places().get(str(path).lower()):
             return place
-        raise InputError(
-            f"{shown(path)} is neither a file nor a built-in place ({', '.join(places())}).{suggestion(str(path), places())}"
-        )
+        hint = suggestion(str(path), places())
+        raise InputError(f"{shown(path)} is neither a file nor a built-in place ({', '.join(places())}).{hint}")
     with reading(file_path):
         if not file_path.is_file():
             raise InputError("this is not a plain file.")

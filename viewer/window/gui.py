@@ -88,8 +88,8 @@ class Gui:
             indices = ctypes.string_at(commands.idx_buffer_data, commands.idx_buffer_size * imgui.INDEX_SIZE)
             key = vertices, indices, screen.viewport
             if vertices:
-                self._sprites[key] = old.pop(key, None) or self._sprite(
-                    commands, vertices, indices, screen.viewport[2:]
+                self._sprites[key] = (
+                    old.pop(key) if key in old else self._sprite(commands, vertices, indices, screen.viewport[2:])
                 )
         for surface, _ in old.values():
             surface.release()
@@ -108,9 +108,9 @@ class Gui:
         size = np.maximum(np.ceil(points.max(axis=0)).clip(0, pixels).astype(int) - corner, 1)
         surface = Surface(self._context, (int(size[0]), int(size[1])), has_samples=False)
         surface.use()
-        target = self._context.fbo
+        target: Any = self._context.fbo
         target.clear()
-        self._context.blend_func = (
+        self._context.blend_func = (  # type: ignore[assignment]
             moderngl.SRC_ALPHA,
             moderngl.ONE_MINUS_SRC_ALPHA,
             moderngl.ONE,
