@@ -131,8 +131,8 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
             Entries e = group[k];
             int8 present = first_of(length - at - k * LANES), n = e.n + taken[k];
             int8 going = within[k] & (n < job->limit) & ~FLAGS((e.z.x == e.kept.x) & (e.z.y == e.kept.y));
-            mask doubled = CONVERT(WORD, PASSES_POWER_OF_TWO(e.n, n));
-            e.kept = (Pair){doubled ? e.z.x : e.kept.x, doubled ? e.z.y : e.kept.y};
+            mask renewed = CONVERT(WORD, PASSES_POWER_OF_TWO(e.n, n));
+            e.kept = (Pair){renewed ? e.z.x : e.kept.x, renewed ? e.z.y : e.kept.y};
             e.n = n;
             kept = store(present & going, e, true, testing, kept);
             e.z = (Pair){0, 0};

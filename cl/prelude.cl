@@ -67,6 +67,14 @@ typedef float4 vec4;
 #define smaller(a, b) ((a) < (b) ? (a) : (b))
 #define magnitude(value) from_bits(bits_of(value) & (WORD)(~0ul >> (DOUBLES ? 1 : 33)))
 
+// Many AVX-512 cores have one pipe for floats, and another that can raise an exponent meanwhile. That makes the least
+// normal number of 0, which vanishes beside any c but could nudge a Julia orbit off the real axis.
+#if LANES > 1 && defined(__AVX512F__) && !JULIA
+#define doubled(value) from_bits(bits_of(value) + ((WORD)1 << MANTISSA_BITS))
+#else
+#define doubled(value) ((value) + (value))
+#endif
+
 __constant real LANE_NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
 #if LANES > 1

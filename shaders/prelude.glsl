@@ -30,6 +30,7 @@
 #define larger(a, b) max(a, b)
 #define smaller(a, b) min(a, b)
 #define magnitude(value) abs(value)
+#define doubled(value) ((value) + (value))
 #define fabs(value) abs(value)
 #define scalar_exponent(x) exponent_of(x)
 #define scalar_power_of_two(e) power_of_two(e)

@@ -35,12 +35,12 @@ FUNCTION Complex times_plus(Complex a, Complex b, Complex c) {
 
 // z² + c. In this order each part is updated where it stands, which spares a CPU its register moves.
 FUNCTION Complex square_plus(Complex z, Complex c) {
-    return make_complex(fma(-z.y, z.y, fma(z.x, z.x, c.x)), fma(z.x + z.x, z.y, c.y));
+    return make_complex(fma(-z.y, z.y, fma(z.x, z.x, c.x)), fma(doubled(z.x), z.y, c.y));
 }
 
 // 2z·dz + unit: what a step does to the derivative.
 FUNCTION Complex derivative_step(Complex z, Complex dz, lanes unit) {
-    Complex twice = plus(z, z);
+    Complex twice = make_complex(doubled(z.x), doubled(z.y));
     return make_complex(fma(twice.x, dz.x, fma(-twice.y, dz.y, unit)), fma(twice.x, dz.y, twice.y * dz.x));
 }
 
