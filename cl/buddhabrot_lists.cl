@@ -27,16 +27,16 @@ typedef struct { List testing, drawing; uint next, end; } Core;
 typedef struct { int counter[ROOM], weight[ROOM], length; } Hits;
 
 // A vector of a list's entries.
-typedef struct { Pair c, z, kept; int8 n, weight, plane_start; } Entries;
+typedef struct { Pair c, z, kept; int_lanes n, weight, plane_start; } Entries;
 
-#define FLAGS(condition) convert_int8(condition)
+#define FLAGS(condition) CONVERT(int, condition)
 #define LOAD_PAIR(pairs, at) ((Pair){LOAD((pairs).x + (at)), LOAD((pairs).y + (at))})
 
-FUNCTION int8 first_of(int count) { return (int8)(0, 1, 2, 3, 4, 5, 6, 7) < count; }
+FUNCTION int_lanes first_of(int count) { return CONVERT(int, LOAD(LANE_NUMBERS)) < count; }
 
 FUNCTION Entries entries_at(__global const List *list, int at) {
     return (Entries){LOAD_PAIR(list->c, at), LOAD_PAIR(list->z, at), LOAD_PAIR(list->kept, at), LOAD(list->n + at),
-                     WEIGHTED ? LOAD(list->weight + at) : (int8)1, PLANES > 1 ? LOAD(list->plane_start + at) : (int8)0};
+                     WEIGHTED ? LOAD(list->weight + at) : (int_lanes)1, PLANES > 1 ? LOAD(list->plane_start + at) : (int_lanes)0};
 }
 
 FUNCTION void store_pair(Choice choice, Pair values, __global Pairs *to, int at) {
@@ -45,7 +45,7 @@ FUNCTION void store_pair(Choice choice, Pair values, __global Pairs *to, int at)
 }
 
 // Write the chosen entries at `at`, and give the place after them.
-FUNCTION int store(int8 chosen, Entries e, bool testing, __global List *list, int at) {
+FUNCTION int store(int_lanes chosen, Entries e, bool testing, __global List *list, int at) {
     Choice choice = choice_of(chosen);
     store_pair(choice, e.c, &list->c, at);
     store_pair(choice, e.z, &list->z, at);
@@ -57,7 +57,7 @@ FUNCTION int store(int8 chosen, Entries e, bool testing, __global List *list, in
 }
 
 // Add z and its mirror image to the hits, where `wanted` is negative. Takes and gives the number of hits.
-FUNCTION int plot(const Job *job, int8 wanted, Entries e, Hits *hits, int length) {
+FUNCTION int plot(const Job *job, int_lanes wanted, Entries e, Hits *hits, int length) {
 #pragma unroll
     for (int sign = 1; sign >= (FOLDED ? 1 : -1); sign -= 2) {
         Spot spot = spot_of(job, e.z, e.c, sign);
@@ -83,19 +83,19 @@ FUNCTION void deposit(Hits *hits, int least, __global uint *low, __global uint *
 
 // Take the first steps of up to LANES new samples.
 FUNCTION void begin(const Job *job, Sample sample, int available, __global List *testing, Hits *hits) {
-    Entries e = {sample.c, {0, 0}, {0, 0}, 0, as_int8(sample.weight), 0};
-    int8 open = first_of(available);
+    Entries e = {sample.c, {0, 0}, {0, 0}, 0, REINTERPRET(int, sample.weight), 0};
+    int_lanes open = first_of(available);
     // With a low limit, or where it is the others that are drawn, all go the long way.
     if (!ANTI && job->lowest_limit >= FIRST_STEPS) {
         Pair orbit[FIRST_STEPS];
-        int8 within = -1;
+        int_lanes within = -1;
 #pragma unroll
         for (int n = 0; n < FIRST_STEPS; n++) {
             e.n -= within;
             orbit[n] = e.z = n ? next_z(e.z, e.c) : e.c;
             within &= FLAGS(is_within(job, e.z));
         }
-        int8 steps = e.n & open & ~within & (e.n >= job->least);
+        int_lanes steps = e.n & open & ~within & (e.n >= job->least);
         int length = hits->length;
 #pragma unroll
         for (int n = 0; n < FIRST_STEPS; n++) {
@@ -114,7 +114,7 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
     int length = testing->length, kept = 0;
     for (int at = 0; at < length; at += CHAINS * LANES) {
         Entries group[CHAINS];
-        int8 within[CHAINS], taken[CHAINS];
+        int_lanes within[CHAINS], taken[CHAINS];
 #pragma unroll
         for (int k = 0; k < CHAINS; k++) group[k] = entries_at(testing, at + k * LANES), within[k] = -1, taken[k] = 0;
 #pragma unroll 1
@@ -129,15 +129,15 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
 #pragma unroll
         for (int k = 0; k < CHAINS; k++) {
             Entries e = group[k];
-            int8 present = first_of(length - at - k * LANES), n = e.n + taken[k];
-            int8 going = within[k] & (n < job->limit) & ~FLAGS((e.z.x == e.kept.x) & (e.z.y == e.kept.y));
+            int_lanes present = first_of(length - at - k * LANES), n = e.n + taken[k];
+            int_lanes going = within[k] & (n < job->limit) & ~FLAGS((e.z.x == e.kept.x) & (e.z.y == e.kept.y));
             mask renewed = CONVERT(WORD, PASSES_POWER_OF_TWO(e.n, n));
             e.kept = (Pair){renewed ? e.z.x : e.kept.x, renewed ? e.z.y : e.kept.y};
             e.n = n;
             kept = store(present & going, e, true, testing, kept);
             e.z = (Pair){0, 0};
             for (int plane = 0; plane < PLANES; plane++) {
-                e.n = steps_for_plane(job, within[k] ? (int8)INT_MAX : n, plane);
+                e.n = steps_for_plane(job, within[k] ? (int_lanes)INT_MAX : n, plane);
                 e.plane_start = plane * job->rows * job->width;
                 drawing->length = store(present & ~going & (e.n > 0), e, false, drawing, drawing->length);
             }

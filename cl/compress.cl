@@ -1,5 +1,19 @@
-// Store only the chosen lanes of a vector of eight, side by side, with no branch. It keeps lists dense.
+// Store only the chosen lanes of a vector, side by side, with no branch. It keeps lists dense.
+// A Choice is of the lanes that are negative.
 
+#if LANES == 16
+// AVX-512 has an instruction for it.
+typedef struct { ushort set; int count; } Choice;
+
+FUNCTION Choice choice_of(int16 chosen) {
+    ushort set = __builtin_ia32_cmpd512_mask(chosen, (int16)0, 1 /* less than */, 0xFFFF);
+    return (Choice){set, popcount((uint)set)};
+}
+
+FUNCTION int16 chosen_ints(Choice choice, int16 values) {
+    return __builtin_ia32_compresssi512_mask(values, values, choice.set);
+}
+#else
 typedef struct { uint8 order; int count; } Choice;
 
 // For each set of lanes, their numbers in rising order, four bits each.
@@ -12,7 +26,6 @@ typedef struct { uint8 order; int count; } Choice;
 #define ORDERS_64(set) ORDERS_16(set), ORDERS_16(set + 16), ORDERS_16(set + 32), ORDERS_16(set + 48)
 __constant uint ORDERS[256] = {ORDERS_64(0), ORDERS_64(64), ORDERS_64(128), ORDERS_64(192)};
 
-// Of the lanes that are negative.
 FUNCTION Choice choice_of(int8 chosen) {
 #if defined(__AVX2__) && defined(__clang__)
     uint set = __builtin_ia32_movmskps256(as_float8(chosen));
@@ -29,6 +42,7 @@ FUNCTION int8 chosen_ints(Choice choice, int8 values) {
     return shuffle(values, choice.order);
 #endif
 }
+#endif
 
 FUNCTION lanes chosen_reals(Choice choice, lanes values) {
 #if DOUBLES
@@ -37,6 +51,6 @@ FUNCTION lanes chosen_reals(Choice choice, lanes values) {
     words.odd = chosen_ints(choice, words.odd);
     return as_double8(words);
 #else
-    return as_float8(chosen_ints(choice, as_int8(values)));
+    return from_bits(chosen_ints(choice, bits_of(values)));
 #endif
 }

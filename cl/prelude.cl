@@ -26,6 +26,12 @@
 #define EXPONENT_BIAS 127
 #endif
 
+// Only the compiler knows whether it can reach the instruction that compress.cl needs for sixteen lanes.
+#if COMPRESSES && !DOUBLES && defined(__AVX512F__) && defined(__clang__)
+#undef LANES
+#define LANES 16
+#endif
+
 #if LANES == 1
 #define VECTOR(type) type
 #define LOAD(address) (*(address))

@@ -52,7 +52,7 @@ class OpenCLSampler(Sampler):
         """The job's kernel. Its first launch is made here, since some drivers only then finish compiling."""
         scalar, vectors = self._scalar(job), self._vectors(job)
         defines = {"DOUBLES": scalar is np.float64, "FIXED": scalar is np.int64, "LANES": _LANES if vectors else 1}
-        defines |= {"WEIGHTED": job.weighted, "FOLDED": job.folded, "SHARED": not self._copies(job)}
+        defines |= {"WEIGHTED": job.weighted, "FOLDED": job.folded, "SHARED": not self._copies(job), "COMPRESSES": vectors}
 
         def first_launch(kernel: Any) -> None:
             buffers = [self._cl.buffer(_CORE_BYTES) for _ in range(5)]
