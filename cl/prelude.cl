@@ -41,8 +41,14 @@
 #define YES 1
 #else
 #define VECTOR(type) JOIN(type, LANES)
+#if defined(__clang__) && defined(__x86_64__)
+// PoCL's vload and vstore move a vector in several pieces.
+#define LOAD(address) ({ __typeof__(JOIN(vload, LANES)(0, address)) v_; __builtin_memcpy(&v_, address, sizeof v_); v_; })
+#define STORE(value, address) ({ __typeof__(value) w_ = value; __builtin_memcpy(address, &w_, sizeof w_); })
+#else
 #define LOAD(address) JOIN(vload, LANES)(0, address)
 #define STORE(value, address) JOIN(vstore, LANES)(value, 0, address)
+#endif
 #define any_lane(m) (merged(m) < 0)
 #define all_lanes(m) (merged(~(m)) >= 0)
 #define YES ((mask)(-1))
