@@ -106,15 +106,12 @@ __attribute__((noinline)) static void run_group(const Field *f, __global List *l
     }
 }
 
-// The last stride that a group's member began inside the escape radius. Overflow has made some later ones NaN.
-FUNCTION int last_stride_inside(Field f, const Snapshot *before, int strides, int member) {
-    int stride = 0;
-    for (int span = LONGEST_ROUND / 2; span > 0; span /= 2) {
-        int later = min(stride + span, strides - 1);
-        real x = before[later].z.x[member], y = before[later].z.y[member];
-        stride = fma(x, x, y * y) <= f.radius2 ? later : stride;
-    }
-    return stride;
+// The last stride that each of a vector's orbits began inside the escape radius. Overflow has made some later ones NaN.
+FUNCTION lanes last_strides_inside(Field f, const Snapshot *before, int strides, int at) {
+    lanes last = 0;
+    for (int stride = 1; stride < strides; stride++)
+        last = norm(LOAD_COMPLEX(before[stride].z, at)) <= f.radius2 ? spread(stride) : last;
+    return last;
 }
 
 // One round for the whole list. It goes backwards, so that a gap can be filled from the end.
@@ -127,13 +124,15 @@ FUNCTION int run_round(Field f, __global List *list, int count, Round round, Esc
         for (int k = CHAINS - 1; k >= 0; k--) {
             mask within = norm(LOAD_COMPLEX(list->z, at + k * LANES)) <= f.radius2;
             uint ended = lane_bits(~within | nearest[k] <= f.cycle_tolerance2) & first_lanes(count - at - k * LANES);
-            for (uint cycled = ended ? lane_bits(within) : 0; ended;) {
+            if (!ended) continue;
+            Each last = {last_strides_inside(f, before, round.strides, k * LANES)};
+            for (uint cycled = lane_bits(within); ended;) {
                 int lane = highest_bit(ended), member = k * LANES + lane, here = at + member;
                 ended ^= 1u << lane;
                 if (cycled >> lane & 1) {
                     results[list->index[here]] = unescaped(true);
                 } else {
-                    int stride = round.strides > 1 ? last_stride_inside(f, before, round.strides, member) : 0, place = queue->count++;
+                    int stride = last.each[lane], place = queue->count++;
                     COPY_COMPLEX(before[stride].z, member, queue->z, place);
                     if (SHADED) COPY_COMPLEX(before[stride].dz, member, queue->dz, place);
                     COPY_COMPLEX(list->point, here, queue->point, place);
