@@ -4,6 +4,7 @@
 // FIXED computes in 64-bit fixed point, for zoomed views on a device with no fast doubles. Unlike pairs of
 // floats, it gives a compiler nothing to fold away. WEIGHTED draws c from a table of cells. FOLDED keeps only
 // the top half of a picture that is its own mirror image. There are PLANES histograms, one for each limit.
+// ZOOMED notes while testing when an orbit was last near the picture, and replays it no further: mostly not at all.
 
 #include "common/bulbs.glsl"
 #include "random.cl"
@@ -30,7 +31,8 @@ typedef struct {
     scalar middle_x, middle_y, span_x, span_y;  // the region
     scalar radius2;
     Axis across, down;
-    scalar pixels;                              // to a unit of the plane; a plain integer where FIXED
+    scalar near_x, near_y;                      // the middle of a square about the picture, or its mirror image
+    scalar pixels, near_scale;                  // pixels, and quarters of that square, to a unit; integers where FIXED
     int width, height, rows;                    // a histogram has `rows` of them
     int lowest_limit, middle_limit, limit;      // all the same where there is one plane
     int least;                                  // the lowest count that is drawn
@@ -51,6 +53,14 @@ FUNCTION Pair next_z(Pair z, Pair c) {
 }
 
 FUNCTION mask is_within(const Job *job, Pair z) { return mul_add(z.x, z.x, mul_add(z.y, z.y, 0)) <= job->radius2; }
+
+// A number's second highest bit is set unless it lies within ±2. So one AND gathers the outcomes of many steps.
+FUNCTION mask farness(const Job *job, Pair z) {
+    lanes scale = (real)job->near_scale, x = approximate((number)job->near_x), y = approximate((number)job->near_y);
+    return bits_of(fma(approximate(z.x), scale, -x * scale)) | bits_of(fma(magnitude(approximate(z.y)), scale, -y * scale));
+}
+
+FUNCTION mask came_near(mask farness) { return (farness >> (DOUBLES ? 62 : 30) & 1) == 0; }
 
 FUNCTION mask never_escapes(Pair c) {
     Complex point = make_complex(approximate(c.x), approximate(c.y));

@@ -19,7 +19,7 @@ typedef struct { real x[ROOM], y[ROOM]; } Pairs;
 typedef struct {
     Pairs c, z, kept;
     int n[ROOM];  // under test: the steps taken. Being drawn: the steps left
-    int weight[ROOM], plane_start[ROOM];
+    int weight[ROOM], plane_start[ROOM], last_near[ROOM];
     int length;
 } List;
 
@@ -27,7 +27,7 @@ typedef struct { List testing, drawing; uint next, end; } Core;
 typedef struct { int counter[ROOM], weight[ROOM], length; } Hits;
 
 // A vector of a list's entries.
-typedef struct { Pair c, z, kept; int_lanes n, weight, plane_start; } Entries;
+typedef struct { Pair c, z, kept; int_lanes n, weight, plane_start, last_near; } Entries;
 
 #define FLAGS(condition) CONVERT(int, condition)
 #define LOAD_PAIR(pairs, at) ((Pair){LOAD((pairs).x + (at)), LOAD((pairs).y + (at))})
@@ -36,7 +36,8 @@ FUNCTION int_lanes first_of(int count) { return CONVERT(int, LOAD(LANE_NUMBERS))
 
 FUNCTION Entries entries_at(__global const List *list, int at) {
     return (Entries){LOAD_PAIR(list->c, at), LOAD_PAIR(list->z, at), LOAD_PAIR(list->kept, at), LOAD(list->n + at),
-                     WEIGHTED ? LOAD(list->weight + at) : (int_lanes)1, PLANES > 1 ? LOAD(list->plane_start + at) : (int_lanes)0};
+                     WEIGHTED ? LOAD(list->weight + at) : (int_lanes)1, PLANES > 1 ? LOAD(list->plane_start + at) : (int_lanes)0,
+                     ZOOMED ? LOAD(list->last_near + at) : (int_lanes)INT_MAX};
 }
 
 FUNCTION void store_pair(Choice choice, Pair values, __global Pairs *to, int at) {
@@ -51,6 +52,7 @@ FUNCTION int store(int_lanes chosen, Entries e, bool testing, __global List *lis
     store_pair(choice, e.z, &list->z, at);
     STORE(chosen_ints(choice, e.n), list->n + at);
     if (testing) store_pair(choice, e.kept, &list->kept, at);
+    if (testing && ZOOMED) STORE(chosen_ints(choice, e.last_near), list->last_near + at);
     if (WEIGHTED) STORE(chosen_ints(choice, e.weight), list->weight + at);
     if (PLANES > 1 && !testing) STORE(chosen_ints(choice, e.plane_start), list->plane_start + at);
     return at + choice.count;
@@ -83,26 +85,31 @@ FUNCTION void deposit(Hits *hits, int least, __global uint *low, __global uint *
 
 // Take the first steps of up to LANES new samples.
 FUNCTION void begin(const Job *job, Sample sample, int available, __global List *testing, Hits *hits) {
-    Entries e = {sample.c, {0, 0}, {0, 0}, 0, REINTERPRET(int, sample.weight), 0};
+    Entries e = {sample.c, {0, 0}, {0, 0}, 0, REINTERPRET(int, sample.weight), 0, 0};
     int_lanes open = first_of(available);
     // With a low limit, or where it is the others that are drawn, all go the long way.
     if (!ANTI && job->lowest_limit >= FIRST_STEPS) {
         Pair orbit[FIRST_STEPS];
         int_lanes within = -1;
+        mask far = -1;
 #pragma unroll
         for (int n = 0; n < FIRST_STEPS; n++) {
             e.n -= within;
             orbit[n] = e.z = n ? next_z(e.z, e.c) : e.c;
             within &= FLAGS(is_within(job, e.z));
+            far &= farness(job, e.z);
         }
+        e.last_near = FIRST_STEPS & FLAGS(came_near(far));
         int_lanes steps = e.n & open & ~within & (e.n >= job->least);
-        int length = hits->length;
+        if (!ZOOMED || choice_of(FLAGS(came_near(far))).count) {
+            int length = hits->length;
 #pragma unroll
-        for (int n = 0; n < FIRST_STEPS; n++) {
-            e.z = orbit[n];
-            length = plot(job, n - steps, e, hits, length);
+            for (int n = 0; n < FIRST_STEPS; n++) {
+                e.z = orbit[n];
+                length = plot(job, n - steps, e, hits, length);
+            }
+            hits->length = length;
         }
-        hits->length = length;
         open &= within & ~FLAGS(never_escapes(e.c));
     }
     e.kept = e.z;
@@ -115,8 +122,9 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
     for (int at = 0; at < length; at += CHAINS * LANES) {
         Entries group[CHAINS];
         int_lanes within[CHAINS], taken[CHAINS];
+        mask far[CHAINS];
 #pragma unroll
-        for (int k = 0; k < CHAINS; k++) group[k] = entries_at(testing, at + k * LANES), within[k] = -1, taken[k] = 0;
+        for (int k = 0; k < CHAINS; k++) group[k] = entries_at(testing, at + k * LANES), within[k] = -1, taken[k] = 0, far[k] = -1;
 #pragma unroll 1
         for (int step = 0; step < TRIP_STEPS; step++) {
 #pragma unroll
@@ -124,6 +132,7 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
                 taken[k] -= within[k];
                 group[k].z = next_z(group[k].z, group[k].c);
                 within[k] = FLAGS(is_within(job, group[k].z));
+                far[k] &= farness(job, group[k].z);
             }
         }
 #pragma unroll
@@ -134,10 +143,11 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
             mask renewed = CONVERT(WORD, PASSES_POWER_OF_TWO(e.n, n));
             e.kept = (Pair){renewed ? e.z.x : e.kept.x, renewed ? e.z.y : e.kept.y};
             e.n = n;
+            if (ZOOMED) e.last_near = FLAGS(came_near(far[k])) ? n : e.last_near;
             kept = store(present & going, e, true, testing, kept);
             e.z = (Pair){0, 0};
             for (int plane = 0; plane < PLANES; plane++) {
-                e.n = steps_for_plane(job, within[k] ? (int_lanes)INT_MAX : n, plane);
+                e.n = min(steps_for_plane(job, within[k] ? (int_lanes)INT_MAX : n, plane), e.last_near);
                 e.plane_start = plane * job->rows * job->width;
                 drawing->length = store(present & ~going & (e.n > 0), e, false, drawing, drawing->length);
             }

@@ -12,7 +12,7 @@ typedef struct {
     Pair z, kept;
     int n, stop;     // the step reached, and where this pass ends; both 0 for an idle work item
     int plane;       // that is being drawn, or TESTING
-    int count;
+    int count, last_near;
     uint next, end;  // the claimed samples
 } Walker;
 
@@ -20,15 +20,18 @@ typedef struct {
 FUNCTION void next_plane(const Job *job, Walker *w) {
     w->z = (Pair){0, 0};
     w->n = w->stop = 0;
-    while (!w->stop && ++w->plane < PLANES) w->stop = steps_for_plane(job, w->count, w->plane);
+    while (!w->stop && ++w->plane < PLANES) w->stop = min(steps_for_plane(job, w->count, w->plane), w->last_near);
 }
 
 FUNCTION void test(const Job *job, Walker *w) {
     bool within = true;
+    mask far = -1;
     for (int k = min(TRIP_STEPS, w->stop - w->n); k > 0 && within; k--, w->n++) {
         w->z = next_z(w->z, w->sample.c);
         within = is_within(job, w->z);
+        far &= farness(job, w->z);
     }
+    if (ZOOMED && came_near(far)) w->last_near = w->n;
     if (!within || w->n == w->stop || (w->z.x == w->kept.x && w->z.y == w->kept.y)) {
         w->count = within ? INT_MAX : w->n;
         next_plane(job, w);
@@ -64,6 +67,7 @@ __kernel void accumulate(Job job, ulong first, uint count, int trips, __global c
             w.plane = TESTING;
             w.stop = job.limit;
             w.count = INT_MAX;
+            w.last_near = ZOOMED ? 0 : INT_MAX;
             if (never_escapes(w.sample.c)) next_plane(&job, &w);
         }
         if (w.plane == TESTING) test(&job, &w);

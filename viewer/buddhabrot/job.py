@@ -19,6 +19,7 @@ SMALLEST_VIEW = Decimal("1e-6")  # the pilot pass works in singles, and finds no
 _FRACTION_BITS = 52  # as in cl/buddhabrot.cl
 _SMALLEST_SINGLES_PIXEL = 2.0**-15  # 256 floats across it
 _LONGEST_SINGLES_ORBIT = 200_000  # slower orbits crawl by less than a float can show, and would never escape
+_SINGLES_ERROR = 4e-6  # of a point that is still within the escape radius or has just left it
 _LARGEST_RADIUS, _LARGEST_REGION = 4, 8  # squares must fit the fixed point
 _SMALL_VIEW, _LONG_ORBITS = 7.5, 500  # the depth, or the lowest count, from which a pilot pass pays
 
@@ -67,6 +68,11 @@ class Job:
         return 1 / self.pixels_per_unit < _SMALLEST_SINGLES_PIXEL or max(self.limits) > _LONGEST_SINGLES_ORBIT
 
     @property
+    def zoomed(self) -> bool:
+        """Whether the picture is a small part of the z plane, which most orbits that escape never come near."""
+        return self.depth > _SMALL_VIEW and not (self.anti or any(self.turn))
+
+    @property
     def weighted(self) -> bool:
         return self.sampler == "importance"
 
@@ -104,11 +110,12 @@ class Job:
         if self.weighted and bottom == -top:
             bottom = 0  # c and its conjugate draw the same, so the cells can all be spent on one half
         region = (left + right) / 2, (bottom + top) / 2, right - left, top - bottom
-        if scalar is np.int64:
-            scalars = np.append([*region, self.escape_radius**2], self.axes.clip(-1000, 1000)) * 2.0**_FRACTION_BITS
-        else:
-            scalars = np.append([*region, self.escape_radius**2], self.pixel_axes)
-        scalars = np.append(scalars, self.pixels_per_unit)
+        unit, axes = (2.0**_FRACTION_BITS, self.axes.clip(-1000, 1000)) if scalar is np.int64 else (1, self.pixel_axes)
+        middle = np.clip([float(self.view.re), abs(float(self.view.im))], -1000, 1000)
+        reach = (abs(self.axes[:, :2].T) @ self.size).max() / 2 / self.pixels_per_unit + _SINGLES_ERROR
+        scalars = np.append(
+            np.r_[region, self.escape_radius**2, axes.ravel(), middle] * unit, [self.pixels_per_unit, 2 / reach]
+        )
         limits = sorted(self.limits) * (3 // len(self.limits))
         whole = *self.size, self.planes_shape[1], *limits, self.min_iterations, self.finest, *self.keys
         return np.array((scalars, whole), [("scalars", scalar, len(scalars)), ("whole", np.uint32, len(whole))])

@@ -17,7 +17,7 @@ from .sampler import Sampler
 
 _LANES = 8
 _OWN_HISTOGRAMS_BYTES = 1 << 30  # past this, cores share one histogram
-_WALKER_BYTES, _CORE_BYTES = 96, 1 << 17  # at least the size of a work item's state
+_WALKER_BYTES, _CORE_BYTES = 112, 1 << 17  # at least the size of a work item's state
 _WALKERS_A_UNIT = 2048  # enough to hide a GPU's memory latency
 _LLVMPIPE_TRIPS = 600  # at up to 100 loop turns each, under its silent limit of 65,535
 _PILOT_SAMPLES, _PILOT_STEPS = 16, 8192
@@ -52,7 +52,8 @@ class OpenCLSampler(Sampler):
         """The job's kernel. Its first launch is made here, since some drivers only then finish compiling."""
         scalar, vectors = self._scalar(job), self._vectors(job)
         defines = {"DOUBLES": scalar is np.float64, "FIXED": scalar is np.int64, "LANES": _LANES if vectors else 1}
-        defines |= {"WEIGHTED": job.weighted, "FOLDED": job.folded, "SHARED": not self._copies(job), "COMPRESSES": vectors}
+        defines |= {"WEIGHTED": job.weighted, "FOLDED": job.folded, "ZOOMED": job.zoomed}
+        defines |= {"SHARED": not self._copies(job), "COMPRESSES": vectors}
 
         def first_launch(kernel: Any) -> None:
             buffers = [self._cl.buffer(_CORE_BYTES) for _ in range(5)]
