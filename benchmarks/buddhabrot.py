@@ -6,8 +6,8 @@ import numpy as np
 
 from .measure import Figure, baseline, compute_seconds
 
-ZOOMED = "buddhabrot --bounds -1.27 -1.25 0.03 0.05 -i 2000 -s 240"
-SEEDS = 4
+ZOOMED = "buddhabrot --bounds -1.27 -1.25 0.03 0.05 -i 2000"
+SEEDS = 3
 
 
 def _noise_times_seconds(sampler: str, points: int) -> tuple[float, float]:
@@ -25,8 +25,8 @@ def figures() -> Iterator[Figure]:
     agrees = abs(np.load("out.npy").sum() / hits - 1) < 0.01
     yield Figure("600², 5,000 iterations, in tuned C with threads", f"{50 / theirs:.0f} M points a second")
     yield Figure("The same, Brotscope", f"{50 / ours:.0f} M points a second, {theirs / ours:.1f}×", "", agrees)
-    uniform, _ = _noise_times_seconds("uniform", 400_000_000)
-    weighted, seconds = _noise_times_seconds("importance", 200_000_000)
+    uniform, _ = _noise_times_seconds("uniform", 1_000_000_000)
+    weighted, seconds = _noise_times_seconds("importance", 400_000_000)
     gain = uniform / weighted
     yield Figure(
         f"Importance sampling on a view 0.02 wide, in {seconds:.0f} s with its pilot",

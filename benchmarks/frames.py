@@ -23,7 +23,7 @@ def virtual_display() -> Iterator[dict[str, str]]:
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         assert server.stdout
         try:
-            yield {"DISPLAY": ":" + server.stdout.readline().strip(), "XDG_DATA_HOME": str(Path.cwd())}
+            yield {"DISPLAY": ":" + server.stdout.readline().strip(), "XDG_DATA_HOME": str(Path.cwd() / "data")}
         finally:
             server.terminate()
 

@@ -15,13 +15,13 @@ from .job import CELLS, COARSEST, Job
 # Takes rows of (x, y, level, serial number), and gives the hits and the steps of a few samples of each.
 Survey = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-_SURVEYED = 24_000  # cells that the pilot pass looks at, for a wide view; the rest of the cutting is blind
-_MOST_SURVEYED = 120_000
+_SURVEYED = 36_000  # cells that the pilot pass looks at, for a wide view; the rest of the cutting is blind
+_MOST_SURVEYED = 150_000
 _DEEP = 15  # see Job.depth
-_FLOOR = 0.15  # the share of samples spread evenly, for what the pilot missed
+_FLOOR = 0.08  # the share of samples spread evenly, for what the pilot missed
 _INHERITED = 0.06  # of a parent's variance that a child keeps, whatever its own few samples show
 _STRIP = 0.1  # the width of the strip along the boundary whose orbits last n steps, times n
-_BUNCHING = 0.3  # a long orbit hits the same pixels again and again, which adds to the variance
+_BUNCHING = 0.02  # a long orbit hits the same pixels again and again, which adds to the variance
 _STEPS_A_SAMPLE = 60  # what starting a sample costs
 
 
