@@ -110,7 +110,8 @@ static double peak(void) {
     {
         volatile double opaque = -0.12;
         Reals a[ORBITS], b[ORBITS], re = opaque - (Reals){0}, im = re * re;
-        for (int k = 0; k < ORBITS; k++) a[k] = b[k] = re * (0.1 * k);
+        for (int k = 0; k < ORBITS; k++)
+            for (int lane = 0; lane < WIDTH; lane++) a[k][lane] = b[k][lane] = opaque * (0.1 * k + 0.01 * lane);
         for (int n = 0; n < STEPS; n++)
 #pragma GCC unroll 6
             for (int k = 0; k < ORBITS; k++) {
@@ -118,8 +119,9 @@ static double peak(void) {
                 a[k] = a[k] * a[k] + re - b[k] * b[k];
                 b[k] = twice * b[k] + im;
             }
-        for (int k = 0; k < ORBITS; k++) opaque = a[k][0] + b[k][WIDTH - 1];
-        steps += (double)ORBITS * STEPS * WIDTH;
+        // Each orbit counts only if it stayed inside, so the compiler can drop none.
+        for (int k = 0; k < ORBITS; k++)
+            for (int lane = 0; lane < WIDTH; lane++) steps += a[k][lane] < 2 ? STEPS : 0;
     }
     return steps;
 }

@@ -1,16 +1,23 @@
 """One view, from plain Python up to each of our engines. The slow rungs take fewer of its pixels."""
 
 import time
+import timeit
 from collections.abc import Callable, Iterator
 
 import numpy as np
+
+from brotscope import Scene
+from brotscope.devices.station import Station
+from brotscope.escape.engines import engine_for
+from brotscope.escape.field import Blocks, field_of
+from brotscope.escape.plan import Method, make_plan
 
 from .measure import Figure, baseline, compute_seconds
 
 RE, IM, ZOOM, LIMIT = -0.7453, 0.1127, 600, 2000
 VIEW = f"render --center {RE} {IM} --zoom {ZOOM} -i {LIMIT}"
 # Every orbit here crawls through the neck at −¾ for some 31,400 steps. Those of the head start are not counted.
-CRAWL = "render --bounds -0.75000001 -0.74999999 0.00009999 0.00010001 -s 512 -i 40000"
+CRAWL = Scene().changed(center=("-0.75", "0.0001"), zoom="4e9", size=512)
 
 
 def _points(height: int) -> np.ndarray:
@@ -64,18 +71,14 @@ def figures() -> Iterator[Figure]:
 
 
 def _plain_loop() -> Figure:
-    from brotscope import Scene
-    from brotscope.devices.station import Station
-    from brotscope.escape.field import field_of
-    from brotscope.escape.plan import Method, make_plan
-
-    scene = Scene().changed(bounds=CRAWL.split()[2:6], size=512)
-    plan = make_plan(field_of(scene, 40_000, shaded=False), Method(True, False, False, False), Station(), 0)
+    station, field = Station(), field_of(CRAWL, 40_000, shaded=False)
+    engine, blocks = engine_for(station, field), Blocks.rectangle(0, 0, *CRAWL.size)
+    head_steps = make_plan(field, Method(True, False, False, False), station, 0).record["head_steps"]
+    taken = (engine.compute(field, blocks) - float(head_steps)).sum()
     shares = []
     for _ in range(5):  # in turns, since the machine's speed drifts
         seconds, steps = baseline("peak")
-        ours = compute_seconds(CRAWL, tries=2)
-        taken = (np.load("out.npy") - plan.record["head_steps"].astype(float)).sum()
+        ours = min(timeit.repeat(lambda: engine.compute(field, blocks), number=1, repeat=3))
         shares.append(taken / ours / (steps / seconds))
     share = float(np.median(shares))
     return Figure("The iteration loop, against the machine's peak", f"{share:.0%}", "65%", share >= 0.65)

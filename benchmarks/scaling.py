@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .measure import Figure, compute_seconds
 
-CRAWL = "render --center -0.75 0.000001 --zoom 1e9 -s 256"  # nothing here ends within three million steps
+CRAWL = "render --center -0.75 0.000001 --zoom 4e13 -s 256"  # nothing here ends within three million steps
 PAIRS = {
     "pixels": ("render seahorse -i 2000 -s 640x360", "render seahorse -i 2000 -s 2024x1138"),
     "samples": ("buddhabrot -p 20M", "buddhabrot -p 200M"),

@@ -45,6 +45,7 @@ def command(
     FILE is a scene, a picture that carries one, another program's location, or the name of a built-in place.
     """
     import json
+    from contextlib import closing
     from dataclasses import asdict
     from pathlib import Path
 
@@ -54,6 +55,8 @@ def command(
     from ..scene.numbers import parse_float, parse_seconds
     from ..scene.settings import buddhabrot_scene, escape_scene
     from ..window.explorer import LIVE_BUDDHABROT, LIVE_POINTS
+    from ..window.link import Link
+    from ..window.worker import serve
 
     backend, stored = options.take_backend(flags), options.opened(file, flags)
     flags["size"] = flags["size"] or _SIZE
@@ -73,10 +76,11 @@ def command(
     if stats:
         check_destination(Path(stats))
 
-    from ..window.app import Log, explore
+    with closing(Link(serve, backend)) as worker:
+        from ..window.app import Log, explore  # while the worker starts
 
-    log = Log() if stats else None
-    device = explore(scene, backend, rate or None, seconds, log)
+        log = Log() if stats else None
+        device = explore(scene, backend, worker, rate or None, seconds, log)
     if stats and log:
         with whole_file(Path(stats)) as partial:
             partial.write_text(json.dumps({"device": device, **asdict(log)}))

@@ -15,6 +15,7 @@ from .display import Display
 from .explorer import Explorer
 from .gui import Gui
 from .inputs import Inputs
+from .link import Link
 from .overlays import draw_overlays, status_line
 from .panel import Panel
 from .session import Session
@@ -129,12 +130,14 @@ class App:
         log.states.append(next(name for name, holds in states.items() if holds))
 
 
-def explore(scene: Scene, backend: Backend, fly: float | None, exit_after: float | None, log: Log | None) -> str:
+def explore(
+    scene: Scene, backend: Backend, worker: Link, fly: float | None, exit_after: float | None, log: Log | None
+) -> str:
     """Open the window until it is closed. Gives the device that computed."""
     desktop.start()
     explorer = Explorer(replace(scene, view=home_view(scene)) if fly else scene)
     explorer.shows_panel = scene.size[0] >= _NARROW
-    session = Session(explorer, backend, desktop.wake)
+    session = Session(explorer, backend, worker, desktop.wake)
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
         explorer.say(str(message), 8, aloud=True)

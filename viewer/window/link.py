@@ -46,7 +46,8 @@ Send = Callable[[Any], None]
 class Link:
     """Runs `work(mailbox, send, *arguments)`. `wake` is called, on another thread, whenever there is news."""
 
-    def __init__(self, work: Callable[..., None], *arguments: Any, wake: Callable[[], None]) -> None:
+    def __init__(self, work: Callable[..., None], *arguments: Any, wake: Callable[[], None] = lambda: None) -> None:
+        self.wake = wake
         context = multiprocessing.get_context("spawn")  # drivers do not survive a fork
         self._pipe, far_end = context.Pipe()
         self._process = context.Process(target=_run, args=(far_end, work, arguments), daemon=True)
@@ -55,7 +56,7 @@ class Link:
         self._outgoing, self._incoming = Mailbox(), queue.Queue[Any](_QUEUED)
         self._ended = False
         threading.Thread(target=self._write, daemon=True).start()
-        threading.Thread(target=self._read, args=(wake,), daemon=True).start()
+        threading.Thread(target=self._read, daemon=True).start()
 
     @property
     def is_over(self) -> bool:
@@ -87,13 +88,13 @@ class Link:
                     self._pipe.send(value := self._outgoing.after(value))
             self._pipe.send(None)
 
-    def _read(self, wake: Callable[[], None]) -> None:
+    def _read(self) -> None:
         with suppress(EOFError, OSError):
             while True:
                 self._incoming.put(self._pipe.recv())
-                wake()
+                self.wake()
         self._ended = True
-        wake()
+        self.wake()
 
 
 def _run(pipe: Any, work: Callable[..., None], arguments: tuple[Any, ...]) -> None:

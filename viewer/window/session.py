@@ -12,7 +12,6 @@ from ..devices.device import Backend
 from ..errors import BrotscopeError, WorkError
 from ..scene.files import scene_text
 from ..scene.scene import Scene
-from . import worker
 from .bookmarks import Bookmarks, data_folder
 from .display import Display
 from .errands import Errands, Found, Preview
@@ -38,12 +37,12 @@ class Session:
     display: Display  # given once there is a GL context, since the worker should be starting meanwhile
     desktop: Desktop
 
-    def __init__(self, explorer: Explorer, backend: Backend, wake: Callable[[], None]) -> None:
+    def __init__(self, explorer: Explorer, backend: Backend, worker: Link, wake: Callable[[], None]) -> None:
         self.explorer, self.errands = explorer, Errands(backend, wake)
         self.bookmarks = Bookmarks(data_folder())
         self.device, self.progress = "", "starting"
         self.preview: np.ndarray | None = None
-        self._worker = Link(worker.serve, backend, wake=wake)
+        self._worker, worker.wake = worker, wake
         self._wish: Wish | None = None
         self._settled: Settled | None = None
         self._previewed: Scene | None = None

@@ -14,8 +14,7 @@ from ..scene.view import Point, View
 
 TILE = 64
 CELLS = TILE - 1
-ATLAS_TILES = 64, 32
-SLOTS = math.prod(ATLAS_TILES)  # the whole memory budget: 128 MB of samples and 32 MB of colours
+SLOTS = 2048  # the whole memory budget: 128 MB of samples and 32 MB of colours
 
 Key = tuple[int, int, int]
 Family = tuple[Point | None, float]  # the tiles of one fractal
