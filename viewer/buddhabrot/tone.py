@@ -16,7 +16,7 @@ _STRIP_PIXELS = 1 << 18
 _TYPICAL, _MIDDLE_TONE = 0.5, 0.3
 _SATURATION = 1.3  # the three limits share most of their orbits, so a nebula is pale by nature
 _WHITEST = 8  # times white; blurring would spread a hotter pixel into a blot
-_DEEP_VIEW = 0.01
+_DEEP_VIEW = 0.05
 _SMOOTH_ENOUGH = 0.03  # noise, as a share of the range shown
 
 

@@ -25,7 +25,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "filigree": _UPRIGHT | {"iters": 200_000, "palette": "orchid", "min_iters": 1500, "points": "6M"},
     "ghost": _UPRIGHT | {"anti": True, "nebula": (200, 60, 20), "points": "150M"},
     "logistic": {"anti": True, "turn": "logistic", "region": (-2, "0.25", 0, 0), "iters": 2000}
-    | {"bounds": ("-2.02", "-1.0", "-0.51", "0.51"), "size": 1400, "points": "1M", "palette": "ember"},
+    | {"center": ("-0.86", 0), "zoom": "1.75", "rotate": 90, "size": (1920, 1080), "points": "1M", "palette": "ember"},
 }
 
 
