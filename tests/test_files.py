@@ -186,6 +186,7 @@ SAVED = {
     "unmarked utf-16": lambda text: text.encode("utf-16-be"),
     "windows-1252": lambda text: text.encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "from a forum": lambda text: f"```text\n{text}\n```\n".encode(),
     "spaces": lambda text: ("\n" + text.replace("\n", "  \n ")).encode(),
 }
 TEXTS = FILES | PALETTES | {"own.toml": "# Zoë's\n" + scene_text(Scene())}

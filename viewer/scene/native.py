@@ -59,7 +59,7 @@ def _table(value: Any, *left_out: str) -> dict[str, Any]:
 
 def from_document(document: dict[str, Any]) -> Scene:
     version = document.get(VERSION_KEY)
-    if version != VERSION:
+    if version not in (VERSION, str(VERSION)):
         raise InputError(
             f"`{VERSION_KEY} = {VERSION}` must head a scene, and this has {shown(version)}; "
             "a higher number needs a newer Brotscope."

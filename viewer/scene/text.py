@@ -20,6 +20,7 @@ _MARKS = (
 )
 # What word processors and web pages put in place of plain characters.
 _PLAIN = str.maketrans({"\ufeff": None, "\u200b": None, "\xa0": " ", "\u2212": "-", "\x1a": None})
+_FENCE = re.compile(r"^[ \t]*+```\w*+[ \t]*+$", re.MULTILINE)  # around text copied from a forum or a chat
 _LONG_KEY = re.compile(rf"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){{{MAX_NESTING}}}""")
 
 
@@ -58,6 +59,7 @@ def decode(data: bytes) -> str:
 
 def cleaned(text: str) -> str:
     text = text.translate(_PLAIN).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _FENCE.sub("", text)
     if not text.strip():
         raise InputError("it is empty.")
     return text
