@@ -155,6 +155,6 @@ def test_a_long_dive_stays_within_the_budget_and_never_has_a_hole(explorer):
                 mosaic.put(family, key, slot)
                 computed += 1
         seen = Footprint.of(wish.scene.view, (1280, 720), math.floor(sharpness(wish.scene.view, (1280, 720))))
-        levels = [mosaic.pieces(family, (seen.level, seen.i + x, seen.j + y))[0].level for x, y in seen.cells()]
+        levels = [mosaic.pieces(family, key)[0].level for key in seen.tiles()]
         assert min(levels) >= seen.level - 1
     assert computed > SLOTS == len(slots)

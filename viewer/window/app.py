@@ -24,7 +24,7 @@ _LONGEST_STEP_SECONDS = 0.1  # a hitch must not become a leap
 _LINGER_SECONDS = 0.25  # of frames after the last event, for the panel to finish reacting
 _IDLE_SECONDS = 0.25  # how often a wait ends, so that Ctrl-C is noticed
 _INTAKE_BYTES = {False: 1 << 19, True: 16 << 20}  # a frame, by whether GL is hardware
-_STATUS_SECONDS = 0.2  # faster cannot be read
+_STATUS_SECONDS = 0.3  # faster cannot be read
 _NARROW = 700  # a smaller window starts without the panel
 
 
@@ -45,6 +45,7 @@ class App:
         self._gui = Gui(window.context)
         self._panel, self._inputs = Panel(session, self._gui), Inputs(session, window, self._gui)
         self._period, self._due = window.frame_seconds, 0.0
+        self._hurried = False
         self._texts: tuple[str, ...] = ()
         self._swaps: deque[float] = deque(maxlen=30)
         self._status, self._status_due = "", 0.0
@@ -75,6 +76,12 @@ class App:
                 self._frame(seconds, is_idle)
             asleep = (is_idle or not is_visible) and not arrived
 
+    def _has_time(self) -> bool:
+        """On software GL, a frame that is running late puts off what can wait, unless the last one did."""
+        is_late = not self._session.display.is_hardware and 0.25 < (time.monotonic() - self._due) / self._period < 2
+        self._hurried = is_late and not self._hurried
+        return not self._hurried
+
     def _is_lively(self) -> bool:
         """Whether the next frame would differ from the last even if nothing arrived."""
         session, explorer = self._session, self._session.explorer
@@ -98,12 +105,12 @@ class App:
     def _frame(self, seconds: float, is_idle: bool) -> None:
         session, explorer, window = self._session, self._session.explorer, self._window
         screen = window.context.screen
-        session.display.draw(explorer.scene, explorer.cuts, screen)
+        session.display.draw(explorer.scene, explorer.cuts, screen, self._has_time())
         self._gui.begin(window.size, window.pixels, window.text_scale, seconds)
         if explorer.shows_panel:
             self._panel.draw()
         swaps = self._swaps
-        if is_idle or time.monotonic() > self._status_due:
+        if is_idle or (time.monotonic() > self._status_due and not self._hurried):
             rate = (len(swaps) - 1) / (swaps[-1] - swaps[0]) if len(swaps) > 1 and not is_idle else None
             self._status, self._status_due = status_line(session, rate), time.monotonic() + _STATUS_SECONDS
         draw_overlays(session, self._inputs.mouse, self._gui, self._status)

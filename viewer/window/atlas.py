@@ -27,6 +27,15 @@ class Atlas:
         self._painted = [-1] * SLOTS  # for each slot, the edition of the colouring that it shows
         self.mosaic = Mosaic()
 
+    @property
+    def is_whole(self) -> bool:
+        return len(self._pages) * _ACROSS * _DOWN == SLOTS
+
+    def reserve(self) -> None:
+        """Make one more page before it is needed."""
+        if not self.is_whole:
+            self._pages[len(self._pages)].use()
+
     def take(self, tiles: Tiles) -> None:
         """They are painted now, a few to a frame, and not all together when their level comes into view."""
         for key, slot, samples in zip(tiles.keys, tiles.slots, tiles.samples, strict=True):

@@ -1,6 +1,5 @@
 """One level's tiles side by side, sample for texel, so that a frame is a single textured rectangle."""
 
-import itertools
 import math
 
 import moderngl
@@ -21,30 +20,35 @@ class Canvas:
         self._surface = Surface(context, (CELLS, CELLS), has_samples=False)
         self._holds: tuple[Family, int, int] | None = None  # the family, the level and the colouring's edition
         self._origin = 0, 0  # the tile at its corner
-        self._drawn: dict[tuple[int, int], list[Piece]] = {}
-        self._final: set[tuple[int, int]] = set()  # squares that show their own tile
-        self._current: set[tuple[int, int]] = set()  # squares for which nothing has arrived since they were drawn
         self._footprint: Footprint
+        self._forget(1)
         self.is_behind = False
+
+    def _forget(self, side: int) -> None:
+        """The arrays have an entry for each square, by x and y."""
+        self._drawn: dict[tuple[int, int], list[Piece]] = {}
+        self._levels = np.full((side, side), -math.inf)  # of the samples shown
+        self._blank = np.ones((side, side), bool)
+        self._final = np.zeros((side, side), bool)  # it shows its own tile
+        self._current = np.zeros((side, side), bool)  # nothing has arrived for it since it was drawn
 
     def notice(self, tiles: Tiles) -> None:
         """Mark the squares that the new tiles may improve."""
         if not self._holds or self._holds[0] != tiles.family:
             return
-        own, side = self._holds[1], self._surface.size[0] // CELLS
+        own = self._holds[1]
         for level, *corner in tiles.keys:
             if level > own + 1:
                 continue
             # The tile's span on this level, counted from the canvas's corner.
             spans = [(index << own + 1 - level >> 1, (index + 1 << own + 1 - level) + 1 >> 1) for index in corner]
-            xs, ys = (
-                range(max(0, first - origin), min(side, last - origin))
+            squares = tuple(
+                slice(max(0, first - origin), max(0, last - origin))
                 for (first, last), origin in zip(spans, self._origin, strict=True)
             )
-            squares = set(itertools.product(xs, ys))
             if level == own:
-                self._final -= squares
-            self._current -= squares - self._final
+                self._final[squares] = False
+            self._current[squares] &= self._final[squares]
 
     def update(self, family: Family, footprint: Footprint, largest: float, most: int, shown: bool) -> float:
         """Draw up to `most` of the squares that have changed, and all the blank ones if it is to be `shown`.
@@ -55,32 +59,30 @@ class Canvas:
         self._footprint = footprint
         fresh = self._make_room(family, math.ceil(largest) + 2 + 2 * _SPARE_TILES)
         (i, j), level = self._origin, footprint.level
-        shift_x, shift_y = footprint.i - i, footprint.j - j
-        squares = {(x + shift_x, y + shift_y) for x, y in footprint.cells(margin=1 / CELLS)}
+        xs, ys = footprint.grid(margin=1 / CELLS)
+        seen = xs + (footprint.i - i), ys + (footprint.j - j)
+        blank, stale = self._blank[seen], ~self._current[seen]
+        unsure = np.r_[np.flatnonzero(blank), np.flatnonzero(stale & ~blank)][: max(most, shown * blank.sum())]
         changed = []
-        blank = squares - self._drawn.keys()
-        unsure = [*blank, *(squares - self._current - blank)][: max(most, len(blank) if shown else 0)]
-        for square in unsure:
+        for square in zip(seen[0][unsure].tolist(), seen[1][unsure].tolist(), strict=True):
             pieces = self._atlas.mosaic.pieces(family, (level, i + square[0], j + square[1]))
-            if pieces != self._drawn.get(square) or (
-                pieces and pieces[0].level == level
-            ):  # a tile may have been renewed
-                self._drawn[square] = pieces
+            is_final = bool(pieces) and pieces[0].level == level
+            if is_final or pieces != self._drawn.get(square):  # its own tile may have been renewed
+                self._drawn[square], self._levels[square] = pieces, _level_of(pieces, level)
                 changed += [(square[0] * CELLS, square[1] * CELLS, piece) for piece in pieces]
-            if pieces and pieces[0].level == level:
-                self._final.add(square)
-        self._current.update(unsure)
-        if fresh and any(self._level_of(square) == -math.inf for square in unsure):
+            self._blank[square], self._final[square], self._current[square] = False, is_final, True
+        coarsest = float(self._levels[seen].min())
+        if fresh and coarsest == -math.inf:
             self._brush.prime(self._surface)
-        self.is_behind = not squares <= self._current
+        self.is_behind = len(unsure) < stale.sum()
         if changed:
             self._atlas.copy(changed, self._surface)
-        return min((self._level_of(square) for square in squares - self._final), default=level)
+        return coarsest
 
-    def level_at(self, spot: complex) -> float:
-        """Of the samples shown at a place in the footprint's units."""
-        x, y = self._footprint.i - self._origin[0], self._footprint.j - self._origin[1]
-        return self._level_of((x + math.floor(spot.real), y + math.floor(spot.imag)))
+    def levels_at(self, spots: np.ndarray) -> np.ndarray:
+        """Of the samples shown at places in the footprint's units."""
+        spots = spots + complex(self._footprint.i - self._origin[0], self._footprint.j - self._origin[1])
+        return self._levels[spots.real.astype(int), spots.imag.astype(int)]
 
     def show(self) -> None:
         """Just the part in view: llvmpipe is slow with a rectangle that it must clip."""
@@ -95,12 +97,6 @@ class Canvas:
         rectangle = np.array([(-1, -1, 2, 2, corner.real, corner.imag, span.real, span.imag)])
         self._brush.show(self._surface.colors, rectangle, (on_screen(extent.real), on_screen(extent.imag * 1j), 0))
 
-    def _level_of(self, square: tuple[int, int]) -> float:
-        pieces = self._drawn.get(square, [])
-        if len(pieces) >= 4 and pieces[-4].step == 2:
-            return self._footprint.level
-        return pieces[0].level if pieces and pieces[0].step <= 1 else -math.inf
-
     def _make_room(self, family: Family, side: int) -> bool:
         """True if the canvas starts afresh."""
         footprint = self._footprint
@@ -113,5 +109,11 @@ class Canvas:
         if holds == self._holds and max(map(abs, drift)) <= slack:
             return False
         self._holds, self._origin = holds, (footprint.i - side // 2, footprint.j - side // 2)
-        self._drawn, self._final, self._current = {}, set(), set()
+        self._forget(side)
         return True
+
+
+def _level_of(pieces: list[Piece], own: int) -> float:
+    if len(pieces) >= 4 and pieces[-4].step == 2:
+        return own
+    return pieces[0].level if pieces and pieces[0].step <= 1 else -math.inf

@@ -17,6 +17,7 @@ from .surface import Brush
 from .tiles import Footprint, family_of, pixel_level, sharpness
 
 _RECOGNISABLE = 7  # levels below sharp at which a new place is worth showing
+_FAST = 2.5 / 60  # doublings a frame
 _SQUARES_A_FRAME = {False: 48, True: 256}  # by whether GL is hardware
 
 
@@ -25,7 +26,8 @@ class Display:
         self._context, self._brush = context, Brush(context)
         self._atlas = Atlas(context, self._brush)
         self._canvases = [Canvas(context, self._brush, self._atlas) for _ in range(2)]  # for even and odd levels
-        self._level = 0.0
+        self._level = self._haste = 0.0
+        self._squares = 0  # that each canvas may improve in this frame
         self.is_hardware = describe(context).is_gpu
         self._colored_by: object = None
         self._layers: dict[bool, Layer] = {}  # by whether it is the Buddhabrot's
@@ -41,7 +43,9 @@ class Display:
 
     @property
     def is_behind(self) -> bool:
-        """Whether another frame would show more of what has arrived."""
+        """Whether another frame would show more of what has arrived, or get ready for it."""
+        if not self._shown:
+            return not self._atlas.is_whole
         return bool(self._footprint and self._canvases[self._footprint.level % 2].is_behind)
 
     def layer_of(self, scene: Scene) -> Layer | None:
@@ -68,10 +72,16 @@ class Display:
                 old.release()
             self._layers[bool(scene.buddhabrot)], self._arriving = layer, None
 
-    def draw(self, scene: Scene, cuts: int, screen: moderngl.Framebuffer) -> None:
-        """After a cut to another place or fractal, the old picture stays until there is a new one to see."""
+    def draw(self, scene: Scene, cuts: int, screen: moderngl.Framebuffer, has_time: bool) -> None:
+        """After a cut to another place or fractal, the old picture stays until there is a new one to see.
+
+        Without `has_time`, tiles that have arrived are left for a later frame.
+        """
+        self._squares = _SQUARES_A_FRAME[self.is_hardware] if has_time else 0
         if cuts == self._cuts or self._can_show(scene):
             self._shown, self._cuts = scene, cuts
+        if not self._shown:
+            self._atlas.reserve()  # while there is nothing to see
         shown, layer = self._shown or scene, self.layer_of(self._shown or scene)
         self._choose_coloring(scene)
         self._footprint = None
@@ -91,17 +101,16 @@ class Display:
         if not self._footprint or not self._shown:
             return float(self.has_picture)
         footprint, steps = self._footprint, np.linspace(-15 / 16, 15 / 16, 16)
-        spots = (footprint.centre + np.add.outer(steps * footprint.right, steps * footprint.up)).ravel().tolist()
+        spots = footprint.centre + np.add.outer(steps * footprint.right, steps * footprint.up)
         needed = pixel_level(self._shown.view, self._shown.size) - 1
-        return sum(self._canvases[footprint.level % 2].level_at(spot) >= needed for spot in spots) / len(spots)
+        return float(np.mean(self._canvases[footprint.level % 2].levels_at(spots) >= needed))
 
     def _can_show(self, scene: Scene) -> bool:
         if scene.buddhabrot:
             layer = self.layer_of(scene)
             return bool(layer and layer.scene.view == scene.view)
         coarse = Footprint.of(scene.view, scene.size, math.floor(sharpness(scene.view, scene.size)) - 4)
-        keys = ((coarse.level, coarse.i + x, coarse.j + y) for x, y in coarse.cells())
-        best = (self._atlas.mosaic.pieces(family_of(scene), key) for key in keys)
+        best = (self._atlas.mosaic.pieces(family_of(scene), key) for key in coarse.tiles())
         return all(pieces and 0 <= coarse.level - pieces[0].level <= _RECOGNISABLE - 4 for pieces in best)
 
     def _choose_coloring(self, scene: Scene) -> None:
@@ -128,15 +137,18 @@ class Display:
 
     def _update_canvases(self, scene: Scene, size: tuple[int, int]) -> tuple[Footprint, float]:
         """Gives where the view lies on its canvas, and the coarsest level that it shows."""
-        level = sharpness(scene.view, size) + self.is_hardware  # a GPU can afford samples finer than its pixels
-        heading, self._level = (level > self._level) - (level < self._level), level
+        level = sharpness(scene.view, size)
+        change, self._level = level - self._level, level
+        heading = (change > 0) - (change < 0)
+        # A GPU can afford samples finer than its pixels. A CPU in a long, fast flight has none so fine to show.
+        self._haste = min(max(self._haste + (0.02 if abs(change) > _FAST else -0.1), 0), 1)
+        level += 1 if self.is_hardware else -self._haste
         whole, fraction, family = math.floor(level), level % 1, family_of(scene)
         footprint = Footprint.of(scene.view, size, whole)
         largest = 2.2 * abs(footprint.right + footprint.up) * 2**fraction
-        most = _SQUARES_A_FRAME[self.is_hardware]
-        coarsest = self._canvases[whole % 2].update(family, footprint, largest, most, shown=True)
-        if heading == (1 if fraction > 0.5 else -1):
+        coarsest = self._canvases[whole % 2].update(family, footprint, largest, self._squares, shown=True)
+        if self._squares and heading == (1 if fraction > 0.5 else -1):
             # The next level is put together over several frames, so that none of them pays for it all.
             later = Footprint.of(scene.view, size, whole + heading).scaled(2 ** (fraction - (heading > 0)))
-            self._canvases[later.level % 2].update(family, later, largest, most, shown=False)
+            self._canvases[later.level % 2].update(family, later, largest, self._squares, shown=False)
         return footprint, coarsest

@@ -46,8 +46,7 @@ class Shelf:
     def lacking(self, wish: Wish, demand: Demand, limit: int) -> list[Key]:
         """The demand's tiles that are missing or out of date, nearest the focus first. The rest count as wanted."""
         family, footprint, keys = family_of(wish.scene), demand.footprint, []
-        for x, y in footprint.cells(demand.margin):
-            key = footprint.level, footprint.i + x, footprint.j + y
+        for key in footprint.tiles(demand.margin):
             stored = self._tiles.get((family, key))
             if stored:
                 self._tiles.move_to_end((family, key))

@@ -1,6 +1,7 @@
 """Ties the explorer to the processes that work for it and to the display."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,6 +23,7 @@ from .messages import Notice, Opened, Progress, Rows, Settled, Surveyed, Tiles, 
 PREVIEW_SIZE = 320, 240
 
 _PREVIEW_ITERATIONS = 400
+_WISH_SECONDS = 0.04  # between wishes while moving, since the worker plans afresh for each
 _EXPORT_SCALE = 3
 _LEAST_EXPORT_POINTS = 20_000_000
 
@@ -44,6 +46,7 @@ class Session:
         self.preview: np.ndarray | None = None
         self._worker, worker.wake = worker, wake
         self._wish: Wish | None = None
+        self._wish_due = 0.0
         self._settled: Settled | None = None
         self._previewed: Scene | None = None
         self._wants_screenshot = False
@@ -68,8 +71,13 @@ class Session:
     def ask(self) -> None:
         """Tell the workers what is wanted now."""
         explorer = self.explorer
-        if not self._wish or self._wish.scene is not explorer.scene or self._wish.moving != explorer.is_moving:
-            self._wish = explorer.wish()
+        is_due = not explorer.is_moving or time.monotonic() >= self._wish_due
+        if (
+            not self._wish
+            or self._wish.moving != explorer.is_moving
+            or (is_due and self._wish.scene is not explorer.scene)
+        ):
+            self._wish, self._wish_due = explorer.wish(), time.monotonic() + _WISH_SECONDS
             self._worker.tell(self._wish)
         if explorer.is_moving:
             self.errands.stop_finding()

@@ -5,8 +5,9 @@ column with its neighbours, so that filtering shows no seam. It covers exactly f
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ..deep.fixed import to_fixed
 from ..scene.scene import Scene
@@ -69,14 +70,20 @@ class Footprint:
     def scaled(self, factor: float) -> "Footprint":
         return replace(self, right=self.right * factor, up=self.up * factor)
 
-    def cells(self, margin: float = 0.0) -> Iterator[tuple[int, int]]:
-        """The tiles in view or within `margin` of it, counted from (i, j)."""
-        centre, across, along = self.centre, self.extent.real + margin, self.extent.imag + margin
-        turned = bool(self.right.real and self.right.imag)
-        for y in range(math.floor(centre.imag - along), math.floor(centre.imag + along) + 1):
-            for x in range(math.floor(centre.real - across), math.floor(centre.real + across) + 1):
-                if not turned or self._is_near(complex(x + 0.5, y + 0.5) - centre, margin + 0.71):
-                    yield x, y
+    def grid(self, margin: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """The x and y of the tiles in view or within `margin` of it, counted from (i, j)."""
+        reach = self.extent + complex(margin, margin)
+        low, high = self.centre - reach, self.centre + reach
+        left, bottom = math.floor(low.real), math.floor(low.imag)
+        across, up = math.floor(high.real) + 1 - left, math.floor(high.imag) + 1 - bottom
+        y, x = np.divmod(np.arange(across * up), across)
+        x, y = x + left, y + bottom
+        if self.right.real and self.right.imag:
+            away, slack = x + 1j * y + (0.5 + 0.5j - self.centre), margin + 0.71
+            near = np.all([abs((away / axis).real) <= 1 + slack / abs(axis) for axis in (self.right, self.up)], axis=0)
+            x, y = x[near], y[near]
+        return x, y
 
-    def _is_near(self, away: complex, slack: float) -> bool:
-        return all(abs((away / axis).real) <= 1 + slack / abs(axis) for axis in (self.right, self.up))
+    def tiles(self, margin: float = 0.0) -> list[Key]:
+        xs, ys = self.grid(margin)
+        return [(self.level, self.i + x, self.j + y) for x, y in zip(xs.tolist(), ys.tolist(), strict=True)]
