@@ -122,3 +122,10 @@ def quantised(colors: np.ndarray, dtype: np.dtype, dither: bool) -> np.ndarray:
         y, x = np.ogrid[: colors.shape[0], : colors.shape[1]]
         rounding = ((_DITHER[y & 3, x & 3] + 0.5) / 16)[..., None]
     return (colors * np.iinfo(dtype).max + rounding).astype(dtype)
+
+
+def opaque(pixels: np.ndarray) -> np.ndarray:
+    """RGBA from grey or RGB."""
+    rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
+    rgba[:, :, :3] = pixels
+    return rgba

@@ -42,6 +42,7 @@ class App:
     def __init__(self, session: Session, window: desktop.Window, log: Log | None) -> None:
         self._session, self._window, self._log = session, window, log
         session.desktop, session.display = window, Display(window.context)
+        session.wants_colors = not session.display.is_hardware
         self._gui = Gui(window.context)
         self._panel, self._inputs = Panel(session, self._gui), Inputs(session, window, self._gui)
         self._period, self._due = window.frame_seconds, 0.0

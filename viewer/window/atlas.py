@@ -36,13 +36,19 @@ class Atlas:
         if not self.is_whole:
             self._pages[len(self._pages)].use()
 
-    def take(self, tiles: Tiles) -> None:
-        """They are painted now, a few to a frame, and not all together when their level comes into view."""
+    def take(self, tiles: Tiles, colors: np.ndarray | None) -> None:
+        """Without `colors` they are painted now, and not all together when their level comes into view."""
         for key, slot, samples in zip(tiles.keys, tiles.slots, tiles.samples, strict=True):
             page, x, y = _place(slot)
             self._pages[page].samples.write(samples, (x, y, TILE, TILE))
             self.mosaic.put(tiles.family, key, slot)
-        self._paint({slot: key[0] for key, slot in zip(tiles.keys, tiles.slots, strict=True)})
+        if colors is None:
+            self._paint({slot: key[0] for key, slot in zip(tiles.keys, tiles.slots, strict=True)})
+            return
+        for slot, pixels in zip(tiles.slots, colors, strict=True):
+            page, x, y = _place(slot)
+            self._pages[page].colors.write(pixels, (x, y, TILE, TILE))
+            self._painted[slot] = self._brush.edition
 
     def copy(self, pieces: list[tuple[int, int, Piece]], target: Surface) -> None:
         """Draw each piece's colours with its square at that texel, the finer pieces over the coarser."""

@@ -53,7 +53,8 @@ class Display:
 
     def take_tiles(self, tiles: Tiles, current: Scene) -> None:
         self._choose_coloring(current)
-        self._atlas.take(tiles)
+        alike = (tiles.scene.look, tiles.scene.view.axes) == (current.look, current.view.axes)
+        self._atlas.take(tiles, tiles.colors if alike else None)
         for canvas in self._canvases:
             canvas.notice(tiles)
 

@@ -20,6 +20,7 @@ from ..escape.kept import KeptSamples
 from ..escape.picture import sparse_tally, with_limit
 from ..escape.pilot import FIRST_LIMIT, choose_limit, sparse_blocks
 from ..scene.numbers import exp2
+from ..scene.palette import opaque
 from ..scene.scene import Scene
 from ..scene.view import Point, View
 from .link import Mailbox, Send
@@ -124,10 +125,17 @@ class EscapeFeed:
         samples = engine.compute(field_of(wish.scene, limit, True, lattice), Blocks(corners, TILE, TILE))
         facts = zip(keys, samples["count"].max(axis=(1, 2)), undecided(samples).mean(axis=(1, 2)), strict=True)
         slots = [self._shelf.put(family, key, limit, greatest, share) for key, greatest, share in facts]
+        colors = self._paint(engine, wish.scene, samples, demand.footprint.level) if wish.painted else None
         for first in range(0, len(keys), _MESSAGE_TILES):
             some = slice(first, first + _MESSAGE_TILES)
-            self._send(Tiles(family, keys[some], slots[some], samples[some]))
+            some_colors = None if colors is None else colors[some]
+            self._send(Tiles(family, keys[some], slots[some], samples[some], some_colors, wish.scene))
         self._batch.record(len(keys), time.perf_counter() - start)
+
+    def _paint(self, engine: Engine, scene: Scene, tiles: np.ndarray, level: int) -> np.ndarray:
+        coloring = Coloring(scene, *self._survey)
+        coloring.record["depth"] = coloring.depth_at(-level)
+        return opaque(engine.paint(tiles.reshape(-1, TILE, 1), coloring)).reshape(*tiles.shape, 4)
 
     def _settle(self, engine: Engine, scene: Scene) -> None:
         """The same steps as `brotscope render`, so the same picture."""

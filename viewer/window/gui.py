@@ -8,7 +8,8 @@ import numpy as np
 from slimgui import imgui
 
 from ..devices.gl import Pass
-from .surface import Brush, Surface, opaque
+from ..scene.palette import opaque
+from .surface import Brush, Surface
 
 Sprite = tuple[Surface, tuple[int, int]]  # and the pixel at its top left
 

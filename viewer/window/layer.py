@@ -5,10 +5,11 @@ from dataclasses import replace
 import moderngl
 import numpy as np
 
+from ..scene.palette import opaque
 from ..scene.scene import Scene
 from ..scene.view import View
 from .messages import Rows
-from .surface import Affine, Brush, Surface, opaque
+from .surface import Affine, Brush, Surface
 from .tiles import pixel_level
 
 _FARTHEST_DOUBLINGS = 30

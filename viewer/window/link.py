@@ -14,7 +14,7 @@ from ..errors import BrotscopeError, BrotscopeWarning, Cancelled
 from .messages import Notice
 
 _NICENESS = 19
-_QUEUED = 32  # messages; past this the process waits for the window
+_QUEUED = 12  # messages; past this the process waits for the window
 _GRACE_SECONDS = 1.0
 
 

@@ -20,6 +20,7 @@ class Wish:
     focus: Point
     destination: View
     outlook: tuple[View, ...] = ()  # while zooming in: a moment from now, and as each of the next levels is reached
+    painted: bool = False  # whether tiles should come with their colours, as software GL is slow to paint them
 
 
 class Opened(NamedTuple):
@@ -32,6 +33,8 @@ class Tiles(NamedTuple):
     keys: list[Key]
     slots: list[int]
     samples: np.ndarray
+    colors: np.ndarray | None  # RGBA
+    scene: Scene  # whose look they are in
 
 
 class Surveyed(NamedTuple):

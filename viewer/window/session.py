@@ -43,6 +43,7 @@ class Session:
         self.explorer, self.errands = explorer, Errands(backend, wake)
         self.bookmarks = Bookmarks(data_folder())
         self.device, self.progress = "", "starting"
+        self.wants_colors = False
         self.preview: np.ndarray | None = None
         self._worker, worker.wake = worker, wake
         self._wish: Wish | None = None
@@ -77,7 +78,8 @@ class Session:
             or self._wish.moving != explorer.is_moving
             or (is_due and self._wish.scene is not explorer.scene)
         ):
-            self._wish, self._wish_due = explorer.wish(), time.monotonic() + _WISH_SECONDS
+            self._wish = replace(explorer.wish(), painted=self.wants_colors and not explorer.cycles)
+            self._wish_due = time.monotonic() + _WISH_SECONDS
             self._worker.tell(self._wish)
         if explorer.is_moving:
             self.errands.stop_finding()

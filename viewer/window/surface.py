@@ -19,13 +19,6 @@ _device_of = cache(describe)
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32)[:, None]
 
 
-def opaque(pixels: np.ndarray) -> np.ndarray:
-    """RGBA from grey or RGB."""
-    rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
-    rgba[:, :, :3] = pixels
-    return rgba
-
-
 def _store_as_bgra(texture: moderngl.Texture) -> None:
     """llvmpipe shows BGRA three times faster than RGBA. moderngl cannot ask for it."""
     specify = ctypes.CFUNCTYPE(None, *[ctypes.c_int] * 8, ctypes.c_void_p)(glfw.get_proc_address("glTexImage2D"))
