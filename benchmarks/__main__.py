@@ -6,6 +6,8 @@ import tempfile
 from contextlib import chdir
 from importlib import import_module
 
+import psutil
+
 NAMES = ("ladder", "depth", "buddhabrot", "scaling", "startup", "posters", "video", "frames", "cluster")
 
 
@@ -17,6 +19,7 @@ def main(names: list[str]) -> int:
     for name in names or NAMES:
         print(f"\n{name}\n\n| Measure | Result | Target |\n|---|---|---|")
         figures = import_module(f".{name}", __package__).figures
+        before = psutil.cpu_times()
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             for figure in figures():
                 print(
@@ -24,6 +27,9 @@ def main(names: list[str]) -> int:
                     flush=True,
                 )
                 missed += not figure.met
+        after = psutil.cpu_times()
+        if stolen := getattr(after, "steal", 0) - getattr(before, "steal", 0):
+            print(f"\nThe host of this virtual machine took {stolen / (sum(after) - sum(before)):.1%} of the time.")
     return int(missed > 0)
 
 

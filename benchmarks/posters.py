@@ -17,7 +17,11 @@ CLASSICS = {
     "c": "render --print 75x50cm --dpi 300 -i 100 --escape-radius 5 --coloring log --palette grey --aa 1 -o c.png",
     "d": "buddhabrot 600 50000000 5000 image.bmp",
 }
-GUESSED = "render --center -0.15652 1.03225 --zoom 200 -s 3840x2160 -i 20000"
+GUESSED = {
+    "a minibrot": "render --center -0.15652 1.03225 --zoom 200 -i 20000",
+    "a valley": "render --center -0.7453 0.1127 --zoom 600 -i 2000",
+    "the home view": "render -i 1000",
+}
 
 
 def _pillow_seconds() -> float:
@@ -52,10 +56,11 @@ def figures() -> Iterator[Figure]:
         else:
             yield Figure(f"Classic {name}", f"{seconds:.2f} s")
 
-    for name, view in (("a minibrot", GUESSED), ("the home view", "render -s 3840x2160 -i 1000")):
+    for name, view in GUESSED.items():
+        view += " -s 3840x2160"
         plain, exact = compute_seconds(view), np.load("out.npy")
         guessed, wrong = compute_seconds(f"{view} --guess"), int(np.sum(np.load("out.npy") != exact))
         yield Figure(
             f"`--guess` on {name}, 3840×2160",
-            f"{plain / guessed:.1f}× as fast, {wrong / exact.size:.5%} of pixels wrong",
+            f"{plain / guessed:.1f}× as fast, {wrong / exact.size * 1e6:.1f} pixels in a million wrong",
         )

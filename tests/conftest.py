@@ -62,3 +62,20 @@ def process(spawn):
         return subprocess.CompletedProcess(words, child.returncode, out, err)
 
     return call
+
+
+@pytest.fixture(scope="session")
+def display():
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1000x700x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        yield ":" + server.stdout.readline().strip()
+        server.terminate()
+
+
+@pytest.fixture
+def cluster(spawn):
+    from servers import Cluster
+
+    started = Cluster(spawn)
+    yield started
+    started.client.close()

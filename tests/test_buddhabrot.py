@@ -116,6 +116,15 @@ def test_precise_sums_equal_a_plain_loop(backend, bits):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("im", ["0.65", "-0.64"])
+def test_a_zoomed_view_loses_no_hit_to_the_orbits_that_it_skips(im, shape):
+    zoomed = job(center=("-0.2", im), zoom=25, rotate=40, size=(30, 12), region=(-2, 2, -2, 2), sampler="uniform")
+    found = sampled(zoomed, shape, (0, 12_000))
+    assert zoomed.zoomed and found.sum() > 100
+    assert np.array_equal(found, plain_loop(zoomed, 0, 12_000))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
 def test_weighted_sums_equal_a_plain_loop(shape):
     weighted = job(center=("-0.1", "0.65"), zoom=20, sampler="importance")
     found = sampled(weighted, shape, (77, 1500))

@@ -39,23 +39,7 @@ def test_every_shader_variant_is_glsl_330(name):
 def test_gl_capped_as_on_macos(process):
     scene = Scene().changed(center=(0, 1), zoom="1e60", size=(32, 20), iters=300)
     assert "4.1" in process("devices", env=MACOS).stdout
-    process(
-        "render",
-        "--engine",
-        "gl",
-        "--center",
-        0,
-        1,
-        "--zoom",
-        "1e60",
-        "-s",
-        "32x20",
-        "-i",
-        300,
-        "-o",
-        "a.npy",
-        env=MACOS,
-    )
+    process("render", "--engine", "gl", "--center", 0, 1, "--zoom=1e60", "-s32x20", "-i300", "-oa.npy", env=MACOS)
     x, y, exact = stable_pixels(scene).T
     assert np.array_equal(np.load("a.npy")[y, x], exact)
     assert share_right(scene, "gl") == 1

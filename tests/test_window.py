@@ -21,14 +21,6 @@ SIZE = 400, 300
 HOME = Scene(size=SIZE)
 
 
-@pytest.fixture(scope="module")
-def display():
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1000x700x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        yield ":" + server.stdout.readline().strip()
-        server.terminate()
-
-
 class Driver:
     def __init__(self, display, spawn, *words, env=None, size=SIZE):
         self._display, self._env, self.size = display, os.environ | {"DISPLAY": display}, size
