@@ -13,7 +13,7 @@ from brotscope.devices.device import Backend
 from brotscope.devices.pools import open_pool
 from brotscope.devices.station import Station
 
-from .measure import Figure, run
+from .measure import Figure, run, stats
 
 JOB = "buddhabrot -s 600 -i 5000 -o out.npy"
 SECONDS, TASKS = 30, 300
@@ -32,7 +32,8 @@ def _pin(core: int) -> None:
 
 def figures() -> Iterator[Figure]:
     run(f"{JOB} -p 1M")
-    points = int(SECONDS * 2e8 / run(f"{JOB} -p 2e8").seconds)
+    points = int(SECONDS * 3e8 / stats(f"{JOB} -p 3e8")["compute_seconds"])
+    here, expected = run(f"{JOB} -p {points}").seconds, np.load("out.npy")
     local = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )
@@ -41,7 +42,6 @@ def figures() -> Iterator[Figure]:
             client.run(_pin, core, workers=[worker])
         far = f"--scheduler {cluster.scheduler_address}"
         run(f"{JOB} -p 1M {far}")
-        here, expected = run(f"{JOB} -p {points}").seconds, np.load("out.npy")
         there = run(f"{JOB} -p {points} {far}").seconds
         met = here / there >= 0.85 and np.array_equal(np.load("out.npy"), expected)
         yield Figure(f"Two one-core workers on a {here:.0f} s job", f"{here / there:.0%} of the local rate", "85%", met)
