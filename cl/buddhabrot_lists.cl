@@ -19,7 +19,8 @@ typedef struct { real x[ROOM], y[ROOM]; } Pairs;
 typedef struct {
     Pairs c, z, kept;
     int n[ROOM];  // under test: the steps taken. Being drawn: the steps left
-    int weight[ROOM], plane_start[ROOM], last_near[ROOM];
+    int weight[ROOM], plane_start[ROOM];
+    int last_near[ROOM];  // where ZOOMED: no later step has come near the picture
     int length;
 } List;
 
@@ -36,7 +37,8 @@ FUNCTION int_lanes first_of(int count) { return CONVERT(int, LOAD(LANE_NUMBERS))
 
 FUNCTION Entries entries_at(__global const List *list, int at) {
     return (Entries){LOAD_PAIR(list->c, at), LOAD_PAIR(list->z, at), LOAD_PAIR(list->kept, at), LOAD(list->n + at),
-                     WEIGHTED ? LOAD(list->weight + at) : (int_lanes)1, PLANES > 1 ? LOAD(list->plane_start + at) : (int_lanes)0,
+                     WEIGHTED ? LOAD(list->weight + at) : (int_lanes)1,
+                     PLANES > 1 ? LOAD(list->plane_start + at) : (int_lanes)0,
                      ZOOMED ? LOAD(list->last_near + at) : (int_lanes)INT_MAX};
 }
 

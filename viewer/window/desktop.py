@@ -13,24 +13,8 @@ import moderngl
 from ..devices.advice import how_to_get
 from ..errors import WorkError
 
-_NAMED_KEYS = {
-    getattr(glfw, f"KEY_{name.upper()}"): name
-    for name in (
-        "Left",
-        "Right",
-        "Up",
-        "Down",
-        "Home",
-        "End",
-        "Tab",
-        "Enter",
-        "Escape",
-        "Backspace",
-        "Delete",
-        "F1",
-        "F11",
-    )
-} | {glfw.KEY_KP_ENTER: "Enter"}
+_NAMES = "Left Right Up Down Home End Tab Enter Escape Backspace Delete F1 F11"
+_NAMED_KEYS = {getattr(glfw, f"KEY_{name.upper()}"): name for name in _NAMES.split()} | {glfw.KEY_KP_ENTER: "Enter"}
 
 
 class Listener(Protocol):

@@ -40,13 +40,8 @@ class Explorer:
         self.cuts = 0  # counts the jumps, across which no stored picture can be carried
         self.cursor = 0j  # its offset from the centre, in picture heights
         self.finest_level = math.inf  # that the engine can draw
-        self.shows_panel, self.shows_help, self.shows_julia, self.shows_orbit, self.cycles = (
-            True,
-            False,
-            False,
-            False,
-            False,
-        )
+        self.shows_panel = True
+        self.shows_help = self.shows_julia = self.shows_orbit = self.cycles = False
         self.export_size: tuple[int, int] | None = None
         self.notices: dict[str, float] = {}  # and when each expires
         self._still_seconds = _REST_SECONDS
