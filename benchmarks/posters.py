@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import Image
 
+from .ladder import VIEW
 from .measure import Figure, compute_seconds, run
 
 TINT = "render --bounds -1.6 -0.5333 -0.3 0.3 -i 300 --coloring relative --palette '#000000,#40ff80' --aa 1"
@@ -19,7 +20,7 @@ CLASSICS = {
 }
 GUESSED = {
     "a minibrot": "render --center -0.15652 1.03225 --zoom 200 -i 20000",
-    "a valley": "render --center -0.7453 0.1127 --zoom 600 -i 2000",
+    "the ladder's view": VIEW,
     "the home view": "render -i 1000",
 }
 

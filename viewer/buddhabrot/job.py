@@ -111,11 +111,11 @@ class Job:
             bottom = 0  # c and its conjugate draw the same, so the cells can all be spent on one half
         region = (left + right) / 2, (bottom + top) / 2, right - left, top - bottom
         unit, axes = (2.0**_FRACTION_BITS, self.axes.clip(-1000, 1000)) if scalar is np.int64 else (1, self.pixel_axes)
+        # The square of `farness`, which holds the picture however it is rotated.
         middle = np.clip([float(self.view.re), abs(float(self.view.im))], -1000, 1000)
-        reach = (abs(self.axes[:, :2].T) @ self.size).max() / 2 / self.pixels_per_unit + _SINGLES_ERROR
-        scalars = np.append(
-            np.r_[region, self.escape_radius**2, axes.ravel(), middle] * unit, [self.pixels_per_unit, 2 / reach]
-        )
+        half_side = (abs(self.axes[:, :2].T) @ self.size).max() / 2 / self.pixels_per_unit + _SINGLES_ERROR
+        scalars = np.r_[region, self.escape_radius**2, axes.ravel(), middle] * unit
+        scalars = np.append(scalars, [self.pixels_per_unit, 2 / half_side])
         limits = sorted(self.limits) * (3 // len(self.limits))
         whole = *self.size, self.planes_shape[1], *limits, self.min_iterations, self.finest, *self.keys
         return np.array((scalars, whole), [("scalars", scalar, len(scalars)), ("whole", np.uint32, len(whole))])
