@@ -20,6 +20,7 @@ from brotscope.devices.pools import open_pool
 from brotscope.devices.station import Station
 from brotscope.devices.team import TeamPool
 from brotscope.escape import engine as engine_module
+from brotscope.escape import picture
 from brotscope.escape.engine import DeviceEngine
 from brotscope.escape.engines import engine_for
 from brotscope.escape.field import Blocks, field_of
@@ -148,10 +149,22 @@ def test_doubles_are_chosen_by_measurement():
         assert engine._method(field).doubles == doubles
 
 
-def test_a_list_of_devices_gives_the_same_picture():
+def test_a_list_of_devices_gives_the_same_picture(monkeypatch):
     scene = Scene().changed(size=(1000, 1200), center=("-0.74", "0.13"), zoom=1200, iters=100)
+    expected, count_band = counts(scene), picture._count_band
+    both_have_a_band, arrived = threading.Barrier(2, timeout=120), set()
+
+    def in_step(scene, field, station, band):
+        """Otherwise the device that builds its kernel first may do all the work."""
+        rows = count_band(scene, field, station, band)
+        if id(station) not in arrived:
+            arrived.add(id(station))
+            both_have_a_band.wait()
+        return rows
+
+    monkeypatch.setattr(picture, "_count_band", in_step)
     with open_pool(Backend(device=f"{POCL},{POCL}")) as pool:
-        assert np.array_equal(assembled(count_rows(pool, scene), 1200), counts(scene))
+        assert np.array_equal(assembled(count_rows(pool, scene), 1200), expected)
         assert len(pool.devices) == 2
 
 

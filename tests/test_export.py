@@ -4,6 +4,7 @@ import shutil
 import signal
 import struct
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -93,9 +94,13 @@ def test_an_existing_file_survives_a_failure(fault, monkeypatch):
 
 
 def test_ctrl_c_leaves_no_half_written_file(spawn):
+    def has_begun():
+        with suppress(FileNotFoundError):  # the empty file that tries the folder comes and goes
+            return any(path.stat().st_size for path in Path().glob(".a.*.png"))
+
     Path("a.png").write_text("precious")
     child = spawn("-m", "brotscope", "render", "-s", 40_000, "-o", "a.png")
-    wait_for(lambda: any(path.stat().st_size for path in Path().glob(".a.*.png") if path.exists()))
+    wait_for(has_begun)
     child.send_signal(signal.SIGINT)
     assert "Traceback" not in child.communicate(timeout=30)[1]
     assert child.returncode == 130

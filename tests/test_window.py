@@ -42,10 +42,12 @@ class Driver:
     def screen(self):
         return np.asarray(ImageGrab.grab((0, 0, *self.size), xdisplay=self._display)).astype(int)
 
-    def scene(self):
-        """By Ctrl-C."""
+    def copied(self):
         self.do("key", "ctrl+c")
-        text = self._run("xclip", "-o", "-selection", "clipboard")
+        return self._run("xclip", "-o", "-selection", "clipboard")
+
+    def scene(self):
+        text = self.copied()
         return parse_scene(text) if text.startswith("brotscope") else None
 
     def arrives(self, holds):
@@ -176,6 +178,7 @@ def test_the_panel_takes_clicks_and_typing(start):
     click(740, 39)
     window.arrives(lambda scene: scene.look.palette.name == "ember")
     click(720, 232)
+    wait_for(lambda: window.copied() == "auto")  # until the field has the keyboard, digits visit places
     window.do("type", "--delay", 80, "777\r")
     assert window.arrives(lambda scene: scene.iterations == 777).view == HOME.view
     window.quit()

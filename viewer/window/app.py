@@ -116,6 +116,7 @@ class App:
             self._status, self._status_due = status_line(session, rate), time.monotonic() + _STATUS_SECONDS
         draw_overlays(session, self._inputs.mouse, self._gui, self._status)
         self._gui.finish(screen)
+        self._inputs.finish_copying()
         self._swap()
         if self._log:
             self._note_frame(self._log)

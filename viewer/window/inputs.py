@@ -13,12 +13,18 @@ class Inputs:
     def __init__(self, session: Session, window: Window, gui: Gui) -> None:
         self._session, self._window, self._gui = session, window, gui
         self.mouse = Mouse(session.explorer)
-        self._active = self._shift = False
+        self._active = self._shift = self._copying = False
 
     def take_activity(self) -> bool:
         """Whether anything has happened since this was last asked."""
         active, self._active = self._active, False
         return active
+
+    def finish_copying(self) -> None:
+        """After each frame, since ImGui may take several to come to a key."""
+        if self._copying and (text := imgui.get_clipboard_text()):
+            self._window.set_clipboard(text)
+            self._copying = False
 
     def disturbed(self) -> None:
         self._active = True
@@ -36,8 +42,9 @@ class Inputs:
         # ImGui has a clipboard of its own, which must follow the desktop's.
         if editing and control and name == "v" and down:
             imgui.set_clipboard_text(self._window.clipboard().strip())
-        elif editing and name in ("c", "x") and control and not down:
-            self._window.set_clipboard(imgui.get_clipboard_text() or "")
+        elif editing and control and name in ("c", "x") and down:
+            imgui.set_clipboard_text("")
+            self._copying = True
         elif down and not editing and (control or len(name) > 1):  # other keys arrive as typed characters
             self._press("Ctrl-" * control + "Alt-" * alt + name)
 
