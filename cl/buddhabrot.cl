@@ -45,6 +45,9 @@ typedef struct { Pair c; uint_lanes weight; } Sample;
 // A cell of level k is the region halved k times, across and down in turn. Each part is a table of CELLS + LANES.
 typedef struct { int x[CELLS + 16], y[CELLS + 16]; uint level[CELLS + 16]; } Cells;
 
+// The host makes room for each work item's state. If that is too little, the build fails.
+#define FITS_ITS_ROOM(State) typedef char fits_its_room[sizeof(State) <= STATE_BYTES ? 1 : -1]
+
 // Brent's method keeps a new point whenever the steps pass a power of two.
 #define PASSES_POWER_OF_TWO(before, after) (((before) ^ (after)) > (before))
 
@@ -80,6 +83,14 @@ FUNCTION number coordinate(scalar middle, scalar span, int_lanes corner, uint_la
 #endif
 }
 
+// Places in cells. A cell's visits follow the R2 sequence (Roberts, 2018), which covers it more evenly than chance.
+// The keys shift it, so that each place is uniform over the seeds, and a little chance blurs its lattice.
+FUNCTION Random evenly(const Job *job, ulong index, Random chance) {
+    uint_lanes turn = (uint)index % CELLS + LANE_INDICES, visit = (uint)(index / CELLS) + turn / CELLS;
+    return (Random){job->key0 + turn % CELLS * 0x9E3779B9u + visit * 0xC13FA9A9u + (chance.x >> 6),
+                    job->key1 + turn % CELLS * 0x6A09E667u + visit * 0x91E10DA5u + (chance.y >> 6)};
+}
+
 // LANES samples in a row. They take the cells in turn, from a place that the seed decides.
 FUNCTION Sample sample_from(const Job *job, ulong index, __global const Cells *cells) {
     Random random = random_from(index, job->key0, job->key1);
@@ -89,6 +100,7 @@ FUNCTION Sample sample_from(const Job *job, ulong index, __global const Cells *c
     uint cell = ((uint)index + job->key0) % CELLS;
     x = LOAD(cells->x + cell), y = LOAD(cells->y + cell), level = LOAD(cells->level + cell);
     weight <<= (uint)job->finest - level;
+    random = evenly(job, index, random);
 #endif
     Pair c = {coordinate(job->middle_x, job->span_x, x, (level + 1) / 2, random.x),
               coordinate(job->middle_y, job->span_y, y, level / 2, random.y)};

@@ -11,8 +11,13 @@
 #define TRIP_STEPS 16
 #define CHAINS 3       // vectors tested side by side, to hide the latency of each
 #define CLAIM 1024     // samples taken at once
-#define FULL 192       // a list is worked on once it is this long
+#define FULL 288       // a list is worked on once it is about this long
+#define ENOUGH (FULL - LANES + 1)  // to test: one entry past FULL would cost a whole group of vectors
 #define ROOM (4 * FULL + 8 * CHAINS * LANES)
+
+// Orbits past OLD steps seldom end soon, so they take longer trips. A cycle shows sooner if its period divides the trip.
+#define OLD 64
+#define LONG_TRIP_STEPS 60
 
 typedef struct { real x[ROOM], y[ROOM]; } Pairs;
 
@@ -25,6 +30,7 @@ typedef struct {
 } List;
 
 typedef struct { List testing, drawing; uint next, end; } Core;
+FITS_ITS_ROOM(Core);
 typedef struct { int counter[ROOM], weight[ROOM], length; } Hits;
 
 // A vector of a list's entries.
@@ -118,17 +124,20 @@ FUNCTION void begin(const Job *job, Sample sample, int available, __global List 
     testing->length = store(open, e, true, testing, testing->length);
 }
 
-// A trip for each orbit under test.
-FUNCTION void test(const Job *job, __global List *testing, __global List *drawing) {
-    int length = testing->length, kept = 0;
+// A trip for each orbit under test. Gives the cost, in short trips.
+FUNCTION int test(const Job *job, __global List *testing, __global List *drawing) {
+    int length = testing->length, kept = 0, cost = 0;
     for (int at = 0; at < length; at += CHAINS * LANES) {
         Entries group[CHAINS];
         int_lanes within[CHAINS], taken[CHAINS];
         mask far[CHAINS];
 #pragma unroll
         for (int k = 0; k < CHAINS; k++) group[k] = entries_at(testing, at + k * LANES), within[k] = -1, taken[k] = 0, far[k] = -1;
+        int youngest = testing->n[min(at + CHAINS * LANES, length) - 1];  // the list keeps its order
+        int steps = youngest < OLD ? TRIP_STEPS : LONG_TRIP_STEPS;
+        cost += steps * CHAINS * LANES / TRIP_STEPS;
 #pragma unroll 1
-        for (int step = 0; step < TRIP_STEPS; step++) {
+        for (int step = 0; step < steps; step++) {
 #pragma unroll
             for (int k = 0; k < CHAINS; k++) {
                 taken[k] -= within[k];
@@ -156,6 +165,7 @@ FUNCTION void test(const Job *job, __global List *testing, __global List *drawin
         }
     }
     testing->length = kept;
+    return cost;
 }
 
 // A trip for each orbit being drawn.
@@ -191,14 +201,13 @@ __kernel void accumulate(Job given, ulong first, uint count, int trips, __global
         if (drawing->length >= FULL || (exhausted && drawing->length && !testing->length)) {
             trips -= drawing->length + LANES;
             draw(&job, drawing, &hits, low, high);
-        } else if (testing->length >= FULL || (exhausted && testing->length)) {
-            trips -= testing->length + LANES;
-            test(&job, testing, drawing);
+        } else if (testing->length >= ENOUGH || (exhausted && testing->length)) {
+            trips -= test(&job, testing, drawing);
         } else if (exhausted) {
             break;
         } else if (core->next < core->end) {
             uint next = core->next, end = core->end;
-            for (; next < end && testing->length < FULL; next += LANES, trips -= LANES) {
+            for (; next < end && testing->length < ENOUGH; next += LANES, trips -= LANES) {
                 begin(&job, sample_from(&job, first + next, cells), end - next, testing, &hits);
                 deposit(&hits, 2 * FULL, low, high);
             }

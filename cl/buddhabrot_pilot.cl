@@ -1,12 +1,13 @@
 // The pilot pass of importance sampling: how often orbits from a cell land in the picture, and what they cost.
 //
-// Few orbits hit a small picture, but the derivative shows how large the cell's image is at each step. Where
-// that image reaches the picture, the share of it that the picture covers is counted as that much of a hit.
+// Few orbits hit a small picture, but the derivative shows how large the image of a sample's surroundings is at each
+// step. Where that image reaches the picture, the share of it that the picture covers counts as that much of a hit.
 
 #include "buddhabrot.cl"
 
-#define PILOT_SAMPLES 16  // for each cell
-#define SPILL 2.0f
+#define PILOT_SAMPLES 16  // for each cell, one in each square of a grid of four by four
+#define SPILL 1.5f
+#define BLUR 0.12f        // of a cell's width plus its height: how far from itself a sample speaks for
 
 // Samples spill over the cell's edges. A sliver of the set's boundary in a corner would otherwise go unseen, and
 // its rare orbits would be drawn with a huge weight.
@@ -34,10 +35,12 @@ __kernel void survey(Job job, int count, int most_steps, __global const int4 *ce
     if (index >= count * PILOT_SAMPLES) return;
     int4 cell = cells[index / PILOT_SAMPLES];
     Random random = random_from((ulong)cell.w * PILOT_SAMPLES + index % PILOT_SAMPLES, 0, 0);
+    uint_lanes square = index % PILOT_SAMPLES + LANE_INDICES;
+    random = (Random){square % 4 << 30 | random.x % (1 << 30), square / 4 << 30 | random.y % (1 << 30)};
     uint across = (cell.z + 1) / 2, down = cell.z / 2;
     Pair c = {around_cell(job.middle_x, job.span_x, cell.x, across, random.x),
               around_cell(job.middle_y, job.span_y, cell.y, down, random.y)};
-    real cell_pixels = 0.25f * job.pixels * (job.span_x / (1 << across) + job.span_y / (1 << down));
+    real blur_pixels = BLUR * job.pixels * (job.span_x / (1 << across) + job.span_y / (1 << down));
 
     Pair z = {0, 0}, kept = z;
     Complex dz = constant_complex(0, 0);
@@ -47,7 +50,7 @@ __kernel void survey(Job job, int count, int most_steps, __global const int4 *ce
         dz = derivative_step(make_complex(z.x, z.y), dz, spread(1));
         z = next_z(z, c);
         // Once the image is as large as the set, its size no longer matters, and must not overflow.
-        lanes blur = (magnitude(dz.x) + magnitude(dz.y) + 0.5f) * cell_pixels;
+        lanes blur = (magnitude(dz.x) + magnitude(dz.y) + 0.5f) * blur_pixels;
         dz = choose(blur < job.pixels, dz, scaled(dz, spread(0.25f)));
         hits += going ? share_of_a_hit(&job, z, c, blur) : spread(0);
         steps += going ? spread(1) : spread(0);

@@ -15,6 +15,7 @@ typedef struct {
     int count, last_near;
     uint next, end;  // the claimed samples
 } Walker;
+FITS_ITS_ROOM(Walker);
 
 // Start drawing the next plane that the orbit belongs to, or fall idle.
 FUNCTION void next_plane(const Job *job, Walker *w) {

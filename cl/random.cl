@@ -4,6 +4,8 @@
 typedef VECTOR(uint) uint_lanes;
 typedef struct { uint_lanes x, y; } Random;
 
+#define LANE_INDICES CONVERT(uint, LOAD(LANE_NUMBERS))
+
 __constant uint ROTATIONS[8] = {13, 15, 26, 6, 17, 29, 16, 24};
 
 // For LANES counters in a row.
@@ -11,7 +13,7 @@ FUNCTION Random random_from(ulong counter, uint key0, uint key1) {
     uint keys[3] = {key0, key1, 0x1BD11BDAu ^ key0 ^ key1};
     uint_lanes x = (uint)counter, y = (uint)(counter >> 32);
 #if LANES > 1
-    x += CONVERT(uint, LOAD(LANE_NUMBERS));
+    x += LANE_INDICES;
     y -= REINTERPRET(uint, x < (uint)counter);  // the carry
 #endif
     x += keys[0];

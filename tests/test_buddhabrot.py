@@ -7,12 +7,13 @@ import pytest
 from support import BACKENDS, opened, pool_of
 
 import brotscope
-from brotscope import InputError
+from brotscope import InputError, WorkError
 from brotscope.buddhabrot import opencl
 from brotscope.buddhabrot.importance import plan_cells
 from brotscope.buddhabrot.job import CELLS, job_of
 from brotscope.buddhabrot.sampler import sampler_for
 from brotscope.buddhabrot.tone import toned_rows
+from brotscope.devices.station import Station
 from brotscope.export.buddhabrot import Run, begin, expose
 from brotscope.scene.settings import buddhabrot_scene
 
@@ -55,6 +56,17 @@ def test_the_generator_is_threefry():
     assert threefry(0, (0, 0)) == (0x9D1C5EC6, 0x8BD50731)  # Random123's known answer
 
 
+def evenly(job, index):
+    """The R2 sequence steps by the first two powers of 1 over the plastic number, the real root of x³ = x + 1."""
+    plastic = max(np.roots([1, 0, -1, -1]).real)
+    visit, turn = divmod(index, CELLS)
+    parts = zip(job.keys, ((5**0.5 - 1) / 2, 2**0.5 - 1), (1, 2), threefry(index, job.keys), strict=True)
+    return [
+        (key + turn * int(shift * 2**32) + visit * int(2**32 / plastic**power) + chance // 64) % 2**32
+        for key, shift, power, chance in parts
+    ]
+
+
 def plain_loop(job, first, count, cells=None, bits=24):
     """The definition, on the kernel's own samples, rounding as its numbers do."""
     sums = np.zeros((len(job.limits), *job.size[::-1]))
@@ -62,7 +74,8 @@ def plain_loop(job, first, count, cells=None, bits=24):
     bottom = 0 if cells is not None and bottom == -top else bottom
     for index in range(first, first + count):
         x, y, level = (-(2**31), -(2**31), 0) if cells is None else cells[:, (index + job.keys[0]) % CELLS].tolist()
-        places = zip((x, y), threefry(index, job.keys), ((level + 1) // 2, level // 2), strict=True)
+        spot = threefry(index, job.keys) if cells is None else evenly(job, index)
+        places = zip((x, y), spot, ((level + 1) // 2, level // 2), strict=True)
         u, v = (
             corner + (random >> halvings if bits == 24 else Fraction(random, 2**halvings))
             for corner, random, halvings in places
@@ -91,6 +104,7 @@ CASES = {
     "even height": {},
     "odd height": {"size": (20, 15), "min_iters": 3},
     "few steps": {"iters": 3},
+    "long trips": {"nebula": (701, 250, 130), "min_iters": 70, "region": (-49 / 64, -47 / 64, 3 / 32, 5 / 32)},
     "off the axis": {"center": ("-0.3", "0.4"), "zoom": 3, "rotate": 20, "region": (-2, 2, -1, 2)},
     "turned": {"turn": (30, 50, 20)},
     "nebula": {"nebula": (20, 80, 8)},
@@ -127,9 +141,10 @@ def test_a_zoomed_view_loses_no_hit_to_the_orbits_that_it_skips(im, shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_weighted_sums_equal_a_plain_loop(shape):
     weighted = job(center=("-0.1", "0.65"), zoom=20, sampler="importance")
-    found = sampled(weighted, shape, (77, 1500))
+    first = 2**40 + 5 * CELLS - 777  # one round of the cells ends, and the next begins
+    found = sampled(weighted, shape, (first, 1500))
     cells = sampler_for(pool_of(shape).station, weighted)._plan_cells(weighted)
-    assert np.array_equal(found, plain_loop(weighted, 77, 1500, cells))
+    assert np.array_equal(found, plain_loop(weighted, first, 1500, cells))
 
 
 def test_the_cells_tile_the_region_whatever_the_pilot_says():
@@ -147,6 +162,13 @@ def test_sums_do_not_depend_on_how_the_work_is_split(backend):
     assert np.array_equal(
         sampled(job(), backend, (0, 9001)), sampled(job(), backend, (0, 13), (13, 5000), (5013, 3988))
     )
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_state_that_outgrows_its_room_fails_to_build(shape, monkeypatch):
+    monkeypatch.setattr(opencl.OpenCLSampler, "_state_bytes", lambda *_: 16)
+    with pytest.raises(WorkError, match="fits_its_room"):
+        sampler_for(Station(BACKENDS[shape]), job())
 
 
 def test_the_stream_does_not_repeat():

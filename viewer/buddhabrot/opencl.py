@@ -17,7 +17,7 @@ from .sampler import Sampler
 
 _LANES = 8
 _OWN_HISTOGRAMS_BYTES = 1 << 30  # past this, cores share one histogram
-_WALKER_BYTES, _CORE_BYTES = 112, 1 << 17  # at least the size of a work item's state
+_WALKER_BYTES, _CORE_BYTES = 112, 1 << 18  # at least the size of a work item's state
 _WALKERS_A_UNIT = 2048  # enough to hide a GPU's memory latency
 _LLVMPIPE_TRIPS = 600  # at up to 100 loop turns each, under its silent limit of 65,535
 _PILOT_SAMPLES, _PILOT_STEPS = 16, 8192
@@ -42,6 +42,9 @@ class OpenCLSampler(Sampler):
         units = self._cl.handle.max_compute_units
         return units if self._vectors(job) else units * (_WALKERS_A_UNIT if self.device.is_gpu else 64)
 
+    def _state_bytes(self, job: Job) -> int:
+        return _CORE_BYTES if self._vectors(job) else _WALKER_BYTES
+
     def _copies(self, job: Job) -> int:
         """Of the low words."""
         own_bytes = self._items(job) * 4 * math.prod(job.planes_shape)
@@ -53,7 +56,7 @@ class OpenCLSampler(Sampler):
         scalar, vectors = self._scalar(job), self._vectors(job)
         defines = {"DOUBLES": scalar is np.float64, "FIXED": scalar is np.int64, "LANES": _LANES if vectors else 1}
         defines |= {"WEIGHTED": job.weighted, "FOLDED": job.folded, "ZOOMED": job.zoomed}
-        defines |= {"SHARED": not self._copies(job), "COMPRESSES": vectors}
+        defines |= {"SHARED": not self._copies(job), "COMPRESSES": vectors, "STATE_BYTES": self._state_bytes(job)}
 
         def first_launch(kernel: Any) -> None:
             buffers = [self._cl.buffer(_CORE_BYTES) for _ in range(5)]
@@ -88,7 +91,7 @@ class OpenCLSampler(Sampler):
             self._cells = self.station.keep(
                 "cells", job, lambda: cl.upload(self._plan_cells(job)) if job.weighted else cl.buffer(0)
             )
-            self._state = cl.buffer(self._items(job) * (_CORE_BYTES if self._vectors(job) else _WALKER_BYTES))
+            self._state = cl.buffer(self._items(job) * self._state_bytes(job))
             self._progress = cl.buffer(8)
             self.low, self.high = cl.buffer(4 * counters * max(1, self._copies(job))), cl.buffer(4 * counters)
             for buffer in (self._state, self.low, self.high):

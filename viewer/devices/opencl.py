@@ -82,7 +82,9 @@ class OpenCL:
         try:
             yield
         except cl.Error as error:
-            reason = " ".join(str(error).split())[:400]
+            # A failed build's log begins with several lines that say nothing of the cause.
+            complaints = [line for line in str(error).splitlines() if "error:" in line.lower()]
+            reason = " ".join((complaints[0] if complaints else str(error)).split())[:400]
             raise DeviceError(f"{self.device.name} failed: {reason}. `brotscope devices` lists others.") from error
 
     def interleaving(self, doubles: bool, vectors: int) -> tuple[int, int]:
