@@ -57,27 +57,28 @@ class Canvas:
         diagonal gets on this level, in tiles.
         """
         self._footprint = footprint
-        fresh = self._make_room(family, math.ceil(largest) + 2 + 2 * _SPARE_TILES)
+        self._make_room(family, math.ceil(largest) + 2 + 2 * _SPARE_TILES)
         (i, j), level = self._origin, footprint.level
         xs, ys = footprint.grid(margin=1 / CELLS)
         seen = xs + (footprint.i - i), ys + (footprint.j - j)
         blank, stale = self._blank[seen], ~self._current[seen]
         unsure = np.r_[np.flatnonzero(blank), np.flatnonzero(stale & ~blank)][: max(most, shown * blank.sum())]
-        changed = []
+        changed, holes = [], []
         for square in zip(seen[0][unsure].tolist(), seen[1][unsure].tolist(), strict=True):
             pieces = self._atlas.mosaic.pieces(family, (level, i + square[0], j + square[1]))
             is_final = bool(pieces) and pieces[0].level == level
             if is_final or pieces != self._drawn.get(square):  # its own tile may have been renewed
                 self._drawn[square], self._levels[square] = pieces, _level_of(pieces, level)
                 changed += [(square[0] * CELLS, square[1] * CELLS, piece) for piece in pieces]
+            if self._blank[square] and self._levels[square] == -math.inf:
+                holes.append((square[0] * CELLS, square[1] * CELLS, CELLS, CELLS))
             self._blank[square], self._final[square], self._current[square] = False, is_final, True
-        coarsest = float(self._levels[seen].min())
-        if fresh and coarsest == -math.inf:
-            self._brush.prime(self._surface)
+        if holes:
+            self._brush.prime(self._surface, holes)
         self.is_behind = len(unsure) < stale.sum()
         if changed:
             self._atlas.copy(changed, self._surface)
-        return coarsest
+        return float(self._levels[seen].min())
 
     def levels_at(self, spots: np.ndarray) -> np.ndarray:
         """Of the samples shown at places in the footprint's units."""
@@ -97,8 +98,7 @@ class Canvas:
         rectangle = np.array([(-1, -1, 2, 2, corner.real, corner.imag, span.real, span.imag)])
         self._brush.show(self._surface.colors, rectangle, (on_screen(extent.real), on_screen(extent.imag * 1j), 0))
 
-    def _make_room(self, family: Family, side: int) -> bool:
-        """True if the canvas starts afresh."""
+    def _make_room(self, family: Family, side: int) -> None:
         footprint = self._footprint
         if side * CELLS > self._surface.size[0]:
             self._surface.release()
@@ -106,11 +106,9 @@ class Canvas:
         side, holds = self._surface.size[0] // CELLS, (family, footprint.level, self._brush.edition)
         slack = side / 2 - 1.1 - abs(footprint.right + footprint.up)
         drift = footprint.i - self._origin[0] - side // 2, footprint.j - self._origin[1] - side // 2
-        if holds == self._holds and max(map(abs, drift)) <= slack:
-            return False
-        self._holds, self._origin = holds, (footprint.i - side // 2, footprint.j - side // 2)
-        self._forget(side)
-        return True
+        if holds != self._holds or max(map(abs, drift)) > slack:
+            self._holds, self._origin = holds, (footprint.i - side // 2, footprint.j - side // 2)
+            self._forget(side)
 
 
 def _level_of(pieces: list[Piece], own: int) -> float:

@@ -56,6 +56,7 @@ class Brush:
         self.edition = 0  # counts the colourings
         self._palette: moderngl.Texture | None = None
         self._coloring: Coloring
+        self._backdrop = context.texture((1, 1), 4)
 
     def dip(self, coloring: Coloring) -> None:
         if self._palette:
@@ -63,11 +64,10 @@ class Brush:
         self._coloring, self.edition = coloring, self.edition + 1
         self._palette = table_texture(self._context, coloring.table)
 
-    def prime(self, surface: Surface) -> None:
+    def prime(self, surface: Surface, areas: Sequence[tuple[int, int, int, int]]) -> None:
         """Where there are no samples yet, a colour of the palette shows, and not black."""
-        surface.use()
-        red, green, blue, _ = self._coloring.table[_BACKDROP]
-        self._context.fbo.clear(red, green, blue, 1)
+        self._backdrop.write(np.append(self._coloring.table[_BACKDROP, :3] * 255, 255).astype(np.uint8))
+        self.show(self._backdrop, np.array([(*area, 0, 0, 1, 1) for area in areas]), surface.use())
 
     def paint(self, surface: Surface, areas: Sequence[tuple[int, int, int, int, float]]) -> None:
         """Each area is x, y, width and height in texels, and log2 of its samples' spacing."""
