@@ -7,7 +7,7 @@ from contextlib import chdir
 from importlib import import_module
 from unittest.mock import patch
 
-import psutil
+from .measure import Host
 
 NAMES = ("ladder", "depth", "buddhabrot", "scaling", "startup", "posters", "video", "frames", "cluster")
 
@@ -20,7 +20,7 @@ def main(names: list[str]) -> int:
     for name in names or NAMES:
         print(f"\n{name}\n\n| Measure | Result | Target |\n|---|---|---|")
         figures = import_module(f".{name}", __package__).figures
-        before = psutil.cpu_times()
+        host = Host()
         # A local Dask cluster changes the environment, which would leave the C baselines one thread.
         with tempfile.TemporaryDirectory() as folder, chdir(folder), patch.dict(os.environ):
             for figure in figures():
@@ -29,9 +29,8 @@ def main(names: list[str]) -> int:
                     flush=True,
                 )
                 missed += not figure.met
-        after = psutil.cpu_times()
-        if stolen := getattr(after, "steal", 0) - getattr(before, "steal", 0):
-            print(f"\nThe host of this virtual machine took {stolen / (sum(after) - sum(before)):.1%} of the time.")
+        if share := host.share:
+            print(f"\nThe host of this virtual machine took {share:.1%} of the time.")
     return int(missed > 0)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import brotscope
 
-from .measure import Figure, stats
+from .measure import Figure, Host, stats
 
 PLACE = "snowflake"
 DEPTH_OF_1E12 = 39.9
@@ -34,10 +34,11 @@ def _flight(place: str, flags: str, rate: float, rest: float, env: dict[str, str
     return {name: np.array(values) for name, values in log.items()}
 
 
-def _pace(name: str, times: np.ndarray) -> Figure:
+def _pace(name: str, times: np.ndarray, host: Host) -> Figure:
     gaps = np.diff(times) * 1000
     rate, within, worst = 1000 / gaps.mean(), np.mean(gaps <= 25), gaps.max()
     result = f"{rate:.1f} frames a second, {within:.2%} within 25 ms, the worst {worst:.0f} ms"
+    result += f"; the host took {host.share:.1%}"
     return Figure(name, result, "58; 99%; 100 ms", bool(rate >= 58 and within >= 0.99 and worst <= 100))
 
 
@@ -57,9 +58,11 @@ def _settling(name: str, log: dict[str, np.ndarray]) -> Figure:
 def _buddhabrot(env: dict[str, str]) -> Figure:
     """A window with nothing new to show draws no frames, so the cursor is kept moving."""
     wiggle = ["mousemove", "100", "100", "sleep", "0.05", "mousemove", "110", "100", "sleep", "0.05"] * 200
+    host = Host()
     with subprocess.Popen(["xdotool", *wiggle], env=os.environ | env):
         log = stats("--buddhabrot --exit-after 15", env)
-    return _pace("The Buddhabrot, accumulating", np.array(log["swap_times"])[np.array(log["states"]) != "starting"])
+    times = np.array(log["swap_times"])[np.array(log["states"]) != "starting"]
+    return _pace("The Buddhabrot, accumulating", times, host)
 
 
 def figures() -> Iterator[Figure]:
@@ -67,9 +70,10 @@ def figures() -> Iterator[Figure]:
         for engine in ("auto", "gl"):
             stats(f"{PLACE} --engine {engine} --fly 100 --exit-after 12", env)  # warms the caches
             for rate in (4, 1):
+                host = Host()
                 log = _flight(PLACE, f"--engine {engine}", rate, 15 if engine == "auto" else 3, env)
                 moving = log["states"] == "moving"
-                yield _pace(f"To 1e113, `--engine {engine} --fly {rate}`", log["swap_times"][moving])
+                yield _pace(f"To 1e113, `--engine {engine} --fly {rate}`", log["swap_times"][moving], host)
                 if (engine, rate) == ("auto", 1):
                     sharp, shallow = log["sharp_shares"] >= 0.9, log["depths"] <= DEPTH_OF_1E12
                     share = sharp[moving & shallow].mean()

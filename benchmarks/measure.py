@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
+
 
 class Figure(NamedTuple):
     measure: str
@@ -20,6 +22,19 @@ class Figure(NamedTuple):
 class Outcome(NamedTuple):
     seconds: float  # of the whole process
     megabytes: float  # at its peak
+
+
+class Host:
+    """The host of a virtual machine may give its cores to others, and no frame is drawn meanwhile."""
+
+    def __init__(self) -> None:
+        self._before = psutil.cpu_times()
+
+    @property
+    def share(self) -> float:
+        """Of the time since this was made."""
+        before, now = self._before, psutil.cpu_times()
+        return float((getattr(now, "steal", 0) - getattr(before, "steal", 0)) / (sum(now) - sum(before)))
 
 
 def run(command: str, env: dict[str, str] | None = None) -> Outcome:

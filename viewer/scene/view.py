@@ -81,8 +81,11 @@ class View:
         return right, right * (-1j if self.flip else 1j)
 
     def point_at(self, offset: complex) -> Point:
+        return self._from(self.center, offset)
+
+    def _from(self, point: Point, offset: complex) -> Point:
         right, up = self.axes
-        return moved(self.center, offset.real * right + offset.imag * up, self.height)
+        return moved(point, offset.real * right + offset.imag * up, self.height)
 
     def offset_of(self, point: Point) -> complex:
         """The inverse of `point_at`."""
@@ -92,7 +95,7 @@ class View:
 
     def placed(self, point: Point, offset: complex = 0j) -> "View":
         """The same view, slid so that `point` lies at `offset`."""
-        re, im = replace(self, re=point[0], im=point[1]).point_at(-offset)
+        re, im = self._from(point, -offset)
         return replace(self, re=re, im=im)
 
     def covering(self, bounds: Any, size: tuple[int, int]) -> "View":

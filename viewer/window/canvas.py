@@ -61,8 +61,8 @@ class Canvas:
         (i, j), level = self._origin, footprint.level
         xs, ys = footprint.grid(margin=1 / CELLS)
         seen = xs + (footprint.i - i), ys + (footprint.j - j)
-        blank, stale = self._blank[seen], ~self._current[seen]
-        unsure = np.r_[np.flatnonzero(blank), np.flatnonzero(stale & ~blank)][: max(most, shown * blank.sum())]
+        blank, stale = self._blank[seen], np.flatnonzero(~self._current[seen])
+        unsure = stale[np.argsort(~blank[stale], kind="stable")][: max(most, shown * np.count_nonzero(blank))]
         changed, holes = [], []
         for square in zip(seen[0][unsure].tolist(), seen[1][unsure].tolist(), strict=True):
             pieces = self._atlas.mosaic.pieces(family, (level, i + square[0], j + square[1]))
@@ -75,7 +75,7 @@ class Canvas:
             self._blank[square], self._final[square], self._current[square] = False, is_final, True
         if holes:
             self._brush.prime(self._surface, holes)
-        self.is_behind = len(unsure) < stale.sum()
+        self.is_behind = len(unsure) < len(stale)
         if changed:
             self._atlas.copy(changed, self._surface)
         return float(self._levels[seen].min())

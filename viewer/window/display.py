@@ -19,6 +19,7 @@ from .tiles import Footprint, family_of, pixel_level, sharpness
 _RECOGNISABLE = 7  # levels below sharp at which a new place is worth showing
 _FAST = 2.5 / 60  # doublings a frame
 _SQUARES_A_FRAME = {False: 48, True: 256}  # by whether GL is hardware
+_PROBES = np.linspace(-15 / 16, 15 / 16, 16)  # across the view, where its sharpness is measured
 
 
 class Display:
@@ -101,8 +102,8 @@ class Display:
         """Of the last frame's area, the share that came from samples no more than two pixels apart."""
         if not self._footprint or not self._shown:
             return float(self.has_picture)
-        footprint, steps = self._footprint, np.linspace(-15 / 16, 15 / 16, 16)
-        spots = footprint.centre + np.add.outer(steps * footprint.right, steps * footprint.up)
+        footprint = self._footprint
+        spots = footprint.centre + np.add.outer(_PROBES * footprint.right, _PROBES * footprint.up)
         needed = pixel_level(self._shown.view, self._shown.size) - 1
         return float(np.mean(self._canvases[footprint.level % 2].levels_at(spots) >= needed))
 
