@@ -5,7 +5,6 @@ import os
 import shlex
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,15 +37,12 @@ class Host:
 
 
 def run(command: str, env: dict[str, str] | None = None) -> Outcome:
-    start = time.perf_counter()
-    words = [sys.executable, "-m", "brotscope", *shlex.split(command)]
-    with open("log.txt", "w") as log:
-        process = subprocess.Popen(words, env=os.environ | (env or {}), stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = status
-    if status:
-        sys.exit(f"brotscope {command} failed: {Path('log.txt').read_text()}")
-    return Outcome(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    meter = [sys.executable, str(Path(__file__).with_name("meter.py"))]
+    words = [*meter, sys.executable, "-m", "brotscope", *shlex.split(command)]
+    done = subprocess.run(words, env=os.environ | (env or {}), capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"brotscope {command} failed: {done.stderr}")
+    return Outcome(*map(float, done.stdout.split()))
 
 
 def stats(command: str, env: dict[str, str] | None = None) -> dict[str, Any]:
