@@ -1,5 +1,6 @@
 """Two one-core Dask workers on loopback, against both cores in one process; and what a task costs."""
 
+import math
 import os
 import time
 from collections.abc import Iterator
@@ -33,7 +34,6 @@ def _pin(core: int) -> None:
 def figures() -> Iterator[Figure]:
     run(f"{JOB} -p 1M")
     points = int(SECONDS * 3e8 / stats(f"{JOB} -p 3e8")["compute_seconds"])
-    here, expected = run(f"{JOB} -p {points}").seconds, np.load("out.npy")
     local = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )
@@ -42,8 +42,12 @@ def figures() -> Iterator[Figure]:
             client.run(_pin, core, workers=[worker])
         far = f"--scheduler {cluster.scheduler_address}"
         run(f"{JOB} -p 1M {far}")
-        there = run(f"{JOB} -p {points} {far}").seconds
-        met = here / there >= 0.85 and np.array_equal(np.load("out.npy"), expected)
+        here, there, equal = math.inf, math.inf, True
+        for _ in range(2):  # in turns, since the machine's speed drifts
+            here, expected = min(here, run(f"{JOB} -p {points}").seconds), np.load("out.npy")
+            there = min(there, run(f"{JOB} -p {points} {far}").seconds)
+            equal &= np.array_equal(np.load("out.npy"), expected)
+        met = here / there >= 0.85 and equal
         yield Figure(f"Two one-core workers on a {here:.0f} s job", f"{here / there:.0%} of the local rate", "85%", met)
 
         with open_pool(Backend(), client) as pool:
