@@ -187,7 +187,7 @@ FUNCTION void draw(const Job *job, __global List *drawing, Hits *hits, __global 
     drawing->length = kept;
 }
 
-// progress[0] counts the samples claimed, and progress[1] the work items that ran out of trips.
+// progress[0] counts the samples claimed, and progress[1] the work items that stopped with work left.
 __kernel void accumulate(Job given, ulong first, uint count, int trips, __global const Cells *cells, __global Core *cores,
                          volatile __global uint *progress, __global uint *low, __global uint *high) {
     const Job job = given;
@@ -212,6 +212,8 @@ __kernel void accumulate(Job given, ulong first, uint count, int trips, __global
                 deposit(&hits, 2 * FULL, low, high);
             }
             core->next = next;
+        } else if (atomic_or(progress + 1, 0)) {
+            trips = 0;  // another core is done, and would idle until this one is
         } else {
             core->next = min(atomic_add(progress, CLAIM), count);
             core->end = min(core->next + CLAIM, count);
