@@ -4,7 +4,9 @@ import math
 import os
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from unittest.mock import patch
 
 import distributed
 import numpy as np
@@ -31,27 +33,36 @@ def _pin(core: int) -> None:
         os.sched_setaffinity(thread.id, {core})
 
 
+@contextmanager
+def _workers() -> Iterator[distributed.Client]:
+    """Local runs stay outside this: idle workers take time, and Dask changes the environment."""
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        patch.dict(os.environ),
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        for core, worker in zip(sorted(os.sched_getaffinity(0)), client.nthreads(), strict=False):
+            client.run(_pin, core, workers=[worker])
+        yield client
+
+
 def figures() -> Iterator[Figure]:
     run(f"{JOB} -p 1M")
     points = int(SECONDS * 3e8 / stats(f"{JOB} -p 3e8")["compute_seconds"])
-    local = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    )
-    with local as cluster, distributed.Client(cluster) as client:
-        for core, worker in zip(sorted(os.sched_getaffinity(0)), client.nthreads(), strict=False):
-            client.run(_pin, core, workers=[worker])
-        far = f"--scheduler {cluster.scheduler_address}"
-        run(f"{JOB} -p 1M {far}")
-        here, there, equal = math.inf, math.inf, True
-        for _ in range(2):  # in turns, since the machine's speed drifts
-            here, expected = min(here, run(f"{JOB} -p {points}").seconds), np.load("out.npy")
+    here, there, equal = math.inf, math.inf, True
+    for _ in range(2):  # in turns, since the machine's speed drifts
+        here, expected = min(here, run(f"{JOB} -p {points}").seconds), np.load("out.npy")
+        with _workers() as client:
+            far = f"--scheduler {client.scheduler.address}"
+            run(f"{JOB} -p 1M {far}")
             there = min(there, run(f"{JOB} -p {points} {far}").seconds)
-            equal &= np.array_equal(np.load("out.npy"), expected)
-        met = here / there >= 0.85 and equal
-        yield Figure(f"Two one-core workers on a {here:.0f} s job", f"{here / there:.0%} of the local rate", "85%", met)
+        equal &= np.array_equal(np.load("out.npy"), expected)
+    met = here / there >= 0.85 and equal
+    yield Figure(f"Two one-core workers on a {here:.0f} s job", f"{here / there:.0%} of the local rate", "85%", met)
 
-        with open_pool(Backend(), client) as pool:
-            for name, size in (("nothing", 1), ("8 MB", 8_000_000)):
-                start = time.perf_counter()
-                sum(len(result) for result in pool.map(partial(_reply, size), range(TASKS)))
-                yield Figure(f"A task that returns {name}", f"{(time.perf_counter() - start) / TASKS * 1000:.0f} ms")
+    with _workers() as client, open_pool(Backend(), client) as pool:
+        for name, size in (("nothing", 1), ("8 MB", 8_000_000)):
+            start = time.perf_counter()
+            sum(len(result) for result in pool.map(partial(_reply, size), range(TASKS)))
+            yield Figure(f"A task that returns {name}", f"{(time.perf_counter() - start) / TASKS * 1000:.0f} ms")
