@@ -84,7 +84,7 @@ __attribute__((noinline)) static void run_group(const Field *f, __global List *l
             STORE_COMPLEX(z[k], before[stride].z, k * LANES);
             if (SHADED) STORE_COMPLEX(dz[k], before[stride].dz, k * LANES);
         }
-#pragma unroll 1
+#pragma unroll 4  // spares the moves between registers that end each turn
         for (int step = 0; step < round.stride; step++) {
 #pragma unroll
             for (int k = 0; k < CHAINS; k++) {
