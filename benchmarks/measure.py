@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,17 +37,21 @@ class Host:
         return float((getattr(now, "steal", 0) - getattr(before, "steal", 0)) / (sum(now) - sum(before)))
 
 
-def run(command: str, env: dict[str, str] | None = None) -> Outcome:
-    meter = [sys.executable, str(Path(__file__).with_name("meter.py"))]
-    words = [*meter, sys.executable, "-m", "brotscope", *shlex.split(command)]
+def _call(command: str, env: dict[str, str] | None = None, through: Sequence[str] = ()) -> str:
+    words = [*through, sys.executable, "-m", "brotscope", *shlex.split(command)]
     done = subprocess.run(words, env=os.environ | (env or {}), capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(f"brotscope {command} failed: {done.stderr}")
-    return Outcome(*map(float, done.stdout.split()))
+    return done.stdout
+
+
+def run(command: str) -> Outcome:
+    meter = [sys.executable, str(Path(__file__).with_name("meter.py"))]
+    return Outcome(*map(float, _call(command, through=meter).split()))
 
 
 def stats(command: str, env: dict[str, str] | None = None) -> dict[str, Any]:
-    run(f"{command} --stats stats.json", env)
+    _call(f"{command} --stats stats.json", env)
     return dict(json.loads(Path("stats.json").read_text()))
 
 
